@@ -1,0 +1,71 @@
+import js from "@eslint/js";
+import { defineConfig, globalIgnores } from "eslint/config";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+const SOURCE = ["index.ts", "provider/**/*.ts", "components/**/*.ts", "cli/**/*.ts"];
+const PURE_LIBRARIES = ["zod", "fastest-levenshtein", "@mongodb-js/saslprep"];
+
+const noFolders = (folders, message) => ({
+  regex: `^(\\.\\./)+(${folders.join("|")})(/|\\.js$|$)`,
+  message,
+});
+const noCli = noFolders(["cli"], "Nothing imports the command line.");
+const noComponents = noFolders(["components"], "Components use the provider, not the reverse.");
+const noRoot = {
+  regex: "^(\\.\\./){2,}index(\\.js)?$|^\\.\\.(/\\.\\.)+/?$|^pulumi-pgaccess",
+  message: "The package's entry point imports the provider, not the reverse.",
+};
+const noPulumi = {
+  regex: "^@pulumi/|^(\\.\\.?/)+resources(/|$)",
+  message: "In provider/, only resources/ knows Pulumi.",
+};
+const onlyPureLibraries = {
+  regex: `^(?!\\.|(${PURE_LIBRARIES.join("|")})(/|$))`,
+  message: `spec/ and plan/ do no I/O. They may use ${PURE_LIBRARIES.join(", ")}.`,
+};
+const onlySpecAndPlan = (depth) => ({
+  regex: `^(\\.\\./){${depth}}(?!(spec|plan)(/|$))`,
+  message: "spec/ and plan/ use nothing else in the package.",
+});
+
+const forbid = (files, ...patterns) => ({
+  files,
+  rules: { "no-restricted-imports": ["error", { patterns }] },
+});
+
+export default defineConfig(
+  globalIgnores(["dist/", "coverage/"]),
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ["**/*.js"], languageOptions: { sourceType: "commonjs" } },
+  { files: ["test/**"], languageOptions: { globals: globals.jest } },
+  { files: ["**/*.ts"], ignores: SOURCE, extends: [typescript.configs.recommended] },
+  {
+    files: SOURCE,
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: {
+      parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname },
+    },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
+    },
+  },
+  {
+    files: ["**/*.ts"],
+    rules: {
+      "@typescript-eslint/no-unused-vars": [
+        "error",
+        { argsIgnorePattern: "^_", ignoreRestSiblings: true },
+      ],
+    },
+  },
+
+  // For each file, the last of these that matches applies.
+  forbid(["components/**"], noCli),
+  forbid(["provider/**"], noCli, noComponents, noRoot, noPulumi),
+  forbid(["provider/resources/**"], noCli, noComponents, noRoot),
+  forbid(["provider/{spec,plan}/*"], onlyPureLibraries, onlySpecAndPlan(1)),
+  forbid(["provider/{spec,plan}/*/**/*"], onlyPureLibraries, onlySpecAndPlan(2)),
+);

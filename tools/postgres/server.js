@@ -1,0 +1,102 @@
+const { randomBytes } = require("node:crypto");
+const fs = require("node:fs");
+const path = require("node:path");
+const { freePort } = require("../free-port");
+const { createServerScratch } = require("./account");
+const { defaultVersion, postgresBinaries } = require("./binaries");
+const { createClients } = require("./clients");
+const { writeDataDirectory } = require("./data-directory");
+const { startPostmaster } = require("./postmaster");
+const { initialRoles } = require("./roles");
+
+const host = "127.0.0.1";
+
+// Tests search the log for passwords and statements, so the harness's own stay out of it.
+const UNLOGGED = "-c log_statement=none -c log_min_duration_statement=-1";
+
+/** Starts a throwaway PostgreSQL on loopback. test/support/postgres.ts describes the result. */
+async function startServer({ version = defaultVersion(), superuserAdmin, settings, hba } = {}) {
+  const binaries = await postgresBinaries(version);
+  const scratch = await createServerScratch();
+  const dataDirectory = path.join(scratch.directory, "data");
+  const logFile = path.join(scratch.directory, "server.log");
+  const port = await freePort();
+  const [admin, superuser] = ["admin", "postgres"].map((user) => {
+    return { host, port, user, password: randomBytes(12).toString("hex"), sslMode: "disable" };
+  });
+  const clients = createClients();
+  let postmaster;
+
+  const login = (user, password, database) => ({ host, port, user, password, database });
+
+  function sql(text, database = "postgres", params = undefined) {
+    const socket = { host: scratch.directory, port, user: superuser.user, options: UNLOGGED };
+    return clients.query({ ...socket, database }, text, params);
+  }
+
+  async function pause() {
+    await postmaster?.shutDown();
+    postmaster = undefined;
+  }
+
+  async function resume() {
+    postmaster ??= await startPostmaster({ binaries, dataDirectory, port, logFile, scratch });
+  }
+
+  async function discard() {
+    await postmaster?.abort();
+    postmaster = undefined;
+    await clients.closeAll();
+  }
+
+  // Starting over also undoes what no DROP would: a changed admin, ACLs, settings, a pause.
+  async function reset() {
+    await discard();
+    await writeDataDirectory(dataDirectory, { version, settings, hba });
+    fs.writeFileSync(logFile, "");
+    await resume();
+    await sql(initialRoles({ version, admin, superuser, superuserAdmin }));
+  }
+
+  async function stop() {
+    await discard();
+    await scratch.remove();
+  }
+
+  try {
+    await reset();
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+
+  return {
+    version: Number(version),
+    host,
+    port,
+    admin,
+    superuser,
+    env: {
+      PGHOST: host,
+      PGPORT: String(port),
+      PGUSER: admin.user,
+      PGPASSWORD: admin.password,
+      PGDATABASE: "postgres",
+      PGSSLMODE: admin.sslMode,
+    },
+    dataDirectory,
+    sql,
+    as: (role, password, database, text, params) =>
+      clients.query(login(role, password, database), text, params),
+    connect: (role, password, database) => clients.connect(login(role, password, database)),
+    log: () => fs.readFileSync(logFile, "utf8"),
+    pause,
+    resume,
+    restart: () => pause().then(resume),
+    reset,
+    stop,
+    keep: scratch.keep,
+  };
+}
+
+module.exports = { startServer };
