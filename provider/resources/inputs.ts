@@ -1,0 +1,49 @@
+import * as pulumi from "@pulumi/pulumi";
+import { LEVELS } from "../spec/levels";
+import { ALL_KINDS } from "../spec/object-kinds";
+
+type Fields = Record<string, unknown>;
+
+/** Maps an input without making its known parts wait for its unknown ones. */
+function mapInput(input: unknown, map: (value: unknown) => unknown): unknown {
+  const isPending = pulumi.Output.isInstance(input) || input instanceof Promise;
+  return isPending ? pulumi.output(input).apply(map) : map(input);
+}
+
+function mapFields(input: unknown, keys: readonly string[], map: (value: unknown) => unknown): unknown {
+  return mapInput(input, (value) => {
+    if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
+    return Object.fromEntries(
+      Object.entries(value).map(([key, field]) => [key, keys.includes(key) ? map(field) : field]),
+    );
+  });
+}
+
+/** Pulumi drops an `undefined`, which would turn a name into a wildcard. Empty text is refused. */
+function keepUndefined(input: unknown, keys: readonly string[]): unknown {
+  return mapFields(input, keys, (field) => mapInput(field, (value) => value ?? ""));
+}
+
+function eachEntry(map: (entry: unknown) => unknown): (list: unknown) => unknown {
+  return (list) => mapInput(list, (value) => (Array.isArray(value) ? value.map(map) : value));
+}
+
+function asSecret(value: unknown): unknown {
+  return value === undefined ? value : pulumi.secret(value);
+}
+
+const NARROWING_FIELDS = [...ALL_KINDS, "columns", "except"];
+
+/** A resource's args as the engine must get them: secrets marked, and no name silently dropped. */
+export function guardInputs(args: object): Fields {
+  const steps: [readonly string[], (field: unknown) => unknown][] = [
+    [["grants"], eachEntry((grant) => keepUndefined(grant, NARROWING_FIELDS))],
+    [LEVELS, eachEntry((entry) => keepUndefined(entry, ["schema"]))],
+    [["password", "passwordHash"], asSecret],
+    [["server"], (server): unknown => mapFields(server, ["password", "sslKey"], asSecret)],
+  ];
+  return steps.reduce(
+    (inputs, [keys, map]) => mapFields(inputs, keys, map),
+    keepUndefined(args, NARROWING_FIELDS),
+  ) as Fields;
+}

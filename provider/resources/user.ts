@@ -1,0 +1,45 @@
+import { mergeOptions, type CustomResourceOptions, type Input, type Output } from "@pulumi/pulumi";
+import type { AccessArgs, RoleArgs } from "./args";
+import { ClaimResource } from "./claim-resource";
+
+export interface UserArgs extends RoleArgs {
+  /** Reaches the server only as a SCRAM verifier. Default: the password is left alone. */
+  password?: Input<string>;
+  /** A SCRAM or md5 hash, sent as it is. Default: the password is left alone. */
+  passwordHash?: Input<string>;
+  /** Makes a random password, which the `password` output holds. Default: false. */
+  generatePassword?: Input<boolean>;
+  /** Change it to rotate a generated password, or to send a given one again. Default: none. */
+  passwordVersion?: Input<string | number>;
+  /** When the password stops working. Open connections stay. Default: never. */
+  validUntil?: Input<string>;
+  /** Default: no limit. */
+  connectionLimit?: Input<number>;
+  /** Where it may SELECT. Default: nowhere. */
+  read?: Input<Input<AccessArgs>[]>;
+  /** Where it may also INSERT, UPDATE and DELETE. Default: nowhere. */
+  write?: Input<Input<AccessArgs>[]>;
+  /** Where it may also do all that the service's owner may. Default: nowhere. */
+  owningWrite?: Input<Input<AccessArgs>[]>;
+}
+
+/**
+ * A role that logs in.
+ *
+ * ```ts
+ * new pg.User("alice", { read: [{ database: "orders", reason: "developer" }] });
+ * // CREATE ROLE "alice" LOGIN; GRANT "orders_read" TO "alice" …
+ * ```
+ */
+export class User extends ClaimResource {
+  /** The role's name. */
+  declare readonly name: Output<string>;
+  /** The given or generated password, as a secret. */
+  declare readonly password: Output<string | undefined>;
+
+  constructor(name: string, args: UserArgs = {}, opts?: CustomResourceOptions) {
+    const secrets: CustomResourceOptions = { additionalSecretOutputs: ["password"] };
+    const inputs = { password: undefined, ...args, name: args.name ?? name };
+    super("User", name, inputs, mergeOptions(opts, secrets));
+  }
+}

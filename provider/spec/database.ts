@@ -1,0 +1,34 @@
+import { z } from "zod";
+import {
+  connectionLimit,
+  filledText,
+  identifier,
+  listOf,
+  roleName,
+  settings,
+  shorthand,
+  strict,
+  unreserved,
+} from "./fields";
+
+const schema = strict({ name: unreserved(identifier), owner: roleName.optional() });
+
+const extension = strict({
+  name: identifier,
+  schema: identifier.optional(),
+  version: filledText.optional(),
+});
+
+export const databaseFields = {
+  name: identifier.refine((name) => name !== "*", 'cannot be "*", which means every database.'),
+  owner: roleName.optional(),
+  encoding: filledText.optional(),
+  locale: filledText.optional(),
+  template: identifier.optional(),
+  connectionLimit: connectionLimit.optional(),
+  settings,
+  schemas: listOf(shorthand("name", schema)).default([]),
+  extensions: listOf(shorthand("name", extension)).default([]),
+  publicConnect: z.boolean().default(false),
+  onDelete: z.enum(["retain", "drop", "force-drop"]).default("retain"),
+};

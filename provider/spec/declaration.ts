@@ -1,0 +1,65 @@
+import { z } from "zod";
+import { databaseFields } from "./database";
+import { parse, type Parsed } from "./faults";
+import { strict } from "./fields";
+import { roleGrantFields, roleGrantRules } from "./grant";
+import {
+  customRoleFields,
+  passwordFields,
+  passwordRules,
+  roleRules,
+  UNADVERTISED_ROLE_FIELDS,
+  userFields,
+} from "./role";
+import type { Spec, SpecKind } from "./spec";
+
+export type PasswordSource =
+  | { readonly kind: "plain" | "hash"; readonly value: string }
+  | { readonly kind: "generated" };
+
+/** A resource's args, parsed: what goes into the ledger, and what must not. */
+export interface Declaration {
+  readonly spec: Spec;
+  readonly adopt: boolean;
+  readonly password?: PasswordSource | undefined;
+}
+
+// The server is parsed where it is resolved. It stands here so that a typo can suggest it.
+const server = z.unknown().optional();
+const claiming = { adopt: z.boolean().default(false), server };
+
+function specOf<Kind extends SpecKind, Fields extends { server?: unknown }>(
+  kind: Kind,
+  fields: Fields,
+): Omit<Fields, "server"> & { kind: Kind; readers: string[] } {
+  const spec = { ...fields, kind, readers: [] };
+  delete spec.server;
+  return spec;
+}
+
+const SCHEMAS: Readonly<Record<SpecKind, z.ZodType<Declaration>>> = {
+  Database: strict({ ...databaseFields, ...claiming }).transform(({ adopt, ...fields }) => ({
+    spec: specOf("Database", fields),
+    adopt,
+  })),
+  CustomRole: strict({ ...customRoleFields, ...claiming }, UNADVERTISED_ROLE_FIELDS)
+    .check(roleRules)
+    .transform(({ adopt, ...fields }) => ({ spec: specOf("CustomRole", fields), adopt })),
+  User: strict({ ...userFields, ...passwordFields, ...claiming }, UNADVERTISED_ROLE_FIELDS)
+    .check(roleRules, passwordRules)
+    .transform(({ adopt, password: plain, passwordHash, generatePassword, ...fields }) => {
+      let password: PasswordSource | undefined;
+      if (plain !== undefined) password = { kind: "plain", value: plain };
+      if (passwordHash !== undefined) password = { kind: "hash", value: passwordHash };
+      if (generatePassword) password = { kind: "generated" };
+      const spec = { ...specOf("User", fields), hasPassword: password !== undefined };
+      return { spec, adopt, password };
+    }),
+  Grant: strict({ ...roleGrantFields, server })
+    .check(...roleGrantRules)
+    .transform((fields) => ({ spec: specOf("Grant", fields), adopt: false })),
+};
+
+export function parseDeclaration(kind: SpecKind, args: unknown): Parsed<Declaration> {
+  return parse(SCHEMAS[kind], args);
+}

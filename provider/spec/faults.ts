@@ -1,0 +1,87 @@
+import type { z } from "zod";
+import { suggestion } from "./nearest-word";
+import { counted, named, oneLine, UserError } from "./user-error";
+
+/** One thing wrong with an input, and where. */
+export interface Fault {
+  readonly path: readonly PropertyKey[];
+  readonly message: string;
+}
+
+export type Parsed<Value> =
+  | { readonly value: Value; readonly faults?: undefined }
+  | { readonly value?: undefined; readonly faults: readonly Fault[] };
+
+const TYPE_WORDS: Readonly<Record<string, string>> = {
+  string: "text",
+  boolean: "true or false",
+  array: "a list",
+  int: "a whole number",
+  number: "a number",
+  object: "an object",
+  record: "an object",
+};
+
+// A message never repeats a value of the wrong type: it may be a password.
+function faultsOf(issue: z.core.$ZodIssue): Fault[] {
+  const { path } = issue;
+  switch (issue.code) {
+    case "unrecognized_keys": {
+      const messages = issue.message.split("\n");
+      return issue.keys.map((key, index) => ({
+        path: [...path, key],
+        message: messages[index] ?? "is not a known key.",
+      }));
+    }
+    case "invalid_type": {
+      const expected = TYPE_WORDS[issue.expected] ?? issue.expected;
+      const isMissing = issue.input === undefined || issue.input === null || issue.input === "";
+      return [{ path, message: isMissing ? `is missing. Give ${expected}.` : `must be ${expected}.` }];
+    }
+    case "invalid_value": {
+      const word = typeof issue.input === "string" ? issue.input : "";
+      const fix = suggestion(word, issue.values.map(String));
+      return [{ path, message: `${word ? `${named(word)} is not valid` : "is not valid"}. ${fix}` }];
+    }
+    case "invalid_key":
+      return issue.issues.map(({ message }) => ({ path, message }));
+    case "invalid_union":
+      return [{ path, message: "must be text or a number." }];
+    default:
+      return [{ path, message: issue.message }];
+  }
+}
+
+export function parse<Value>(schema: z.ZodType<Value>, input: unknown): Parsed<Value> {
+  const result = schema.safeParse(input, { reportInput: true });
+  return result.success ? { value: result.data } : { faults: result.error.issues.flatMap(faultsOf) };
+}
+
+export function pathText(path: readonly PropertyKey[]): string {
+  return path
+    .map((key, index) => {
+      if (typeof key === "number") return `[${String(key)}]`;
+      return (index > 0 ? "." : "") + oneLine(String(key));
+    })
+    .join("");
+}
+
+const MOST_FAULTS_SHOWN = 25;
+
+/** All of one input's faults as one error. */
+export function faultsError(subject: string, faults: readonly Fault[]): UserError {
+  const lines = faults
+    .slice(0, MOST_FAULTS_SHOWN)
+    .map(({ path, message }) => `  - ${path.length > 0 ? `${pathText(path)}: ` : ""}${message}`);
+  return new UserError([`${subject} has ${counted(faults.length, "fault")}:`, ...lines].join("\n"));
+}
+
+export function parseOrThrow<Value>(
+  schema: z.ZodType<Value>,
+  input: unknown,
+  subject: string,
+): Value {
+  const { value, faults } = parse(schema, input);
+  if (faults) throw faultsError(subject, faults);
+  return value;
+}

@@ -1,0 +1,152 @@
+import { z } from "zod";
+import {
+  across,
+  filledText,
+  identifier,
+  listOf,
+  nameList,
+  names,
+  PUBLIC,
+  roleName,
+  settingName,
+  startsBeforeItStops,
+  strict,
+  windowFields,
+  type Names,
+  type Report,
+} from "./fields";
+import { suggestion } from "./nearest-word";
+import { ALL_KINDS, OBJECT_KINDS, privilegesOf, type ObjectKind } from "./object-kinds";
+import { named } from "./user-error";
+
+type ObjectField = Exclude<ObjectKind, "database" | "schema" | "column">;
+
+/** The fields of a grant that name its objects. Each is called after its kind. */
+export const OBJECT_FIELDS = ALL_KINDS.filter(
+  (kind): kind is ObjectField => !["database", "schema", "column"].includes(kind),
+);
+
+const objectId = z.preprocess(
+  (value) => (typeof value === "number" ? String(value) : value),
+  z.string().regex(/^[1-9]\d{0,9}$/, "is not the number of a large object."),
+);
+const NAME_OF: Partial<Record<ObjectField, z.ZodType<string>>> = {
+  routine: filledText,
+  largeObject: objectId,
+  parameter: settingName,
+};
+
+const objectFields = Object.fromEntries(
+  OBJECT_FIELDS.map((kind) => [kind, names(NAME_OF[kind] ?? identifier).optional()]),
+) as Record<ObjectField, z.ZodOptional<z.ZodType<Names>>>;
+
+const SYNONYMS = new Map([
+  ["ALL PRIVILEGES", "ALL"],
+  ["TEMP", "TEMPORARY"],
+]);
+
+const privilege = filledText.transform((word) => {
+  const upper = word.trim().replace(/\s+/g, " ").toUpperCase();
+  return SYNONYMS.get(upper) ?? upper;
+});
+
+export const grantFields = {
+  privileges: listOf(privilege),
+  database: names(identifier).optional(),
+  schema: names(identifier).optional(),
+  ...objectFields,
+  on: z.enum(["database", "schema"]).optional(),
+  columns: nameList(identifier).optional(),
+  except: listOf(filledText).optional(),
+  grantOption: z.boolean().default(false),
+  future: z.boolean().default(true),
+  implied: z.boolean().default(true),
+  creators: listOf(roleName).default([]),
+  ...windowFields,
+};
+
+export type GrantSpec = z.output<z.ZodObject<typeof grantFields>>;
+
+/** The kind of object that a grant is on. With none named, that is tables. */
+export function kindOf(grant: Readonly<Record<string, unknown>>): ObjectKind {
+  if (grant.on === "database" || grant.on === "schema") return grant.on;
+  const kind = OBJECT_FIELDS.find((field) => grant[field] !== undefined) ?? "table";
+  return kind === "table" && grant.columns !== undefined ? "column" : kind;
+}
+
+/** The objects that a grant names; for columns, their tables. */
+export function objectsOf(grant: GrantSpec): Names {
+  const kind = kindOf(grant);
+  return grant[kind === "column" ? "table" : kind] ?? "*";
+}
+
+function checkPrivileges(grant: Readonly<Record<string, unknown>>, report: Report): void {
+  if (!Array.isArray(grant.privileges)) return;
+  if (grant.privileges.length === 0 && grant.exclusive !== true) {
+    report(["privileges"], "is empty. Name a privilege; only an exclusive Grant may have none.");
+  }
+  const kind = kindOf(grant);
+  const valid = [...privilegesOf(kind), "ALL"];
+  for (const [index, word] of (grant.privileges as unknown[]).entries()) {
+    if (typeof word !== "string" || word === "" || valid.includes(word)) continue;
+    const other = ALL_KINDS.find((candidate) => privilegesOf(candidate).includes(word));
+    const field = other === "database" || other === "schema" ? `on: "${other}"` : other;
+    const fix = field ? `To grant it on a ${other ?? ""}, set ${field}.` : suggestion(word, valid);
+    report(
+      ["privileges", index],
+      `${named(word)} is not a privilege of a ${OBJECT_KINDS[kind].noun}. ${fix}`,
+    );
+  }
+}
+
+function checkTarget(grant: Readonly<Record<string, unknown>>, report: Report): void {
+  const [first, ...others] = ["on", ...OBJECT_FIELDS].filter((key) => grant[key] !== undefined);
+  for (const other of others) {
+    report([other], `cannot stand beside ${first ?? ""}. Write one grant for each kind of object.`);
+  }
+  const kind = kindOf(grant);
+  const { noun, within } = OBJECT_KINDS[kind];
+  if (grant.schema !== undefined && within !== "schema" && kind !== "schema") {
+    report(["schema"], `a ${noun} is in no schema. Leave schema out.`);
+  }
+  if (grant.columns !== undefined && (grant.table === undefined || grant.table === "*")) {
+    report(["columns"], "needs the name of a table. Set table.");
+  }
+  if (grant.parameter === "*") report(["parameter"], 'cannot be "*". Name the parameters.');
+}
+
+/** The rules between a grant's fields. Only a `CustomRole` may leave `database` out. */
+export function grantRules(database: "required" | "optional"): z.core.$ZodCheck<object>[] {
+  return [
+    startsBeforeItStops,
+    across((grant, report) => {
+      checkPrivileges(grant, report);
+      checkTarget(grant, report);
+      const kind = kindOf(grant);
+      const needsDatabase = kind === "database" || OBJECT_KINDS[kind].within !== "server";
+      if (database === "required" && needsDatabase && grant.database === undefined) {
+        report(["database"], 'is missing. Name a database, or write "*" for all of them.');
+      }
+    }),
+  ];
+}
+
+export function grantSchema(database: "required" | "optional"): z.ZodType<GrantSpec> {
+  return strict(grantFields).check(...grantRules(database));
+}
+
+/** The fields of a `Grant` resource. */
+export const roleGrantFields = {
+  role: identifier.refine((name) => name !== "none", 'PostgreSQL reserves "none".'),
+  ...grantFields,
+  exclusive: z.boolean().default(false),
+};
+
+export const roleGrantRules = [
+  ...grantRules("required"),
+  across(({ role, grantOption }, report) => {
+    if (role === PUBLIC && grantOption === true) {
+      report(["grantOption"], "PostgreSQL gives PUBLIC no grant option. Name a role instead.");
+    }
+  }),
+];

@@ -1,0 +1,250 @@
+/** All that differs between the kinds of object that take privileges. */
+export interface ObjectKindDescriptor {
+  /** What a message calls it. */
+  readonly noun: string;
+  /** What holds it. */
+  readonly within: "server" | "database" | "schema";
+  /** `GRANT … ON <keyword>`. */
+  readonly keyword: string;
+  /** `GRANT … ON ALL <all> IN SCHEMA`. */
+  readonly all?: string;
+  /** Each privilege, with the first major version that has it. */
+  readonly privileges: Readonly<Record<string, number>>;
+  readonly defaults?: {
+    /** `ALTER DEFAULT PRIVILEGES … ON <keyword>`. */
+    readonly keyword: string;
+    /** `pg_default_acl.defaclobjtype`. */
+    readonly code: string;
+    readonly since: number;
+    /** What PUBLIC gets on a new object while no default says otherwise. */
+    readonly forPublic?: string;
+  };
+  readonly catalog: CatalogSource;
+}
+
+/** Where the catalog keeps a kind. Every value but the first two is SQL over the row `o`. */
+export interface CatalogSource {
+  readonly relation: string;
+  /** The kind as `acldefault` spells it. */
+  readonly aclCode: string;
+  readonly name: string;
+  readonly owner: string;
+  readonly acl: string;
+  readonly namespace?: string;
+  /** The table that a column belongs to. */
+  readonly table?: string;
+  readonly join?: string;
+  readonly where?: string;
+  /** True for an object that only its own name reaches, never `"*"`. */
+  readonly internal?: string;
+}
+
+const RELATION = {
+  relation: "pg_class",
+  name: "o.relname",
+  owner: "o.relowner",
+  acl: "o.relacl",
+  namespace: "o.relnamespace",
+} as const;
+const TABLE_LIKE = "o.relkind IN ('r', 'p', 'v', 'm', 'f') AND o.relpersistence <> 't'";
+
+const DESCRIPTORS = {
+  database: {
+    noun: "database",
+    within: "server",
+    keyword: "DATABASE",
+    privileges: { CONNECT: 0, CREATE: 0, TEMPORARY: 0 },
+    catalog: {
+      relation: "pg_database",
+      aclCode: "d",
+      name: "o.datname",
+      owner: "o.datdba",
+      acl: "o.datacl",
+    },
+  },
+  schema: {
+    noun: "schema",
+    within: "database",
+    keyword: "SCHEMA",
+    privileges: { USAGE: 0, CREATE: 0 },
+    defaults: { keyword: "SCHEMAS", code: "n", since: 0 },
+    catalog: {
+      relation: "pg_namespace",
+      aclCode: "n",
+      name: "o.nspname",
+      owner: "o.nspowner",
+      acl: "o.nspacl",
+      where: "o.nspname !~ '^pg_(toast_)?temp_'",
+      internal: "o.nspname ~ '^pg_' OR o.nspname = 'information_schema'",
+    },
+  },
+  table: {
+    noun: "table",
+    within: "schema",
+    keyword: "TABLE",
+    all: "TABLES",
+    privileges: {
+      SELECT: 0,
+      INSERT: 0,
+      UPDATE: 0,
+      DELETE: 0,
+      TRUNCATE: 0,
+      REFERENCES: 0,
+      TRIGGER: 0,
+      MAINTAIN: 17,
+    },
+    defaults: { keyword: "TABLES", code: "r", since: 0 },
+    catalog: { ...RELATION, aclCode: "r", where: TABLE_LIKE },
+  },
+  column: {
+    noun: "column",
+    within: "schema",
+    keyword: "TABLE",
+    privileges: { SELECT: 0, INSERT: 0, UPDATE: 0, REFERENCES: 0 },
+    catalog: {
+      ...RELATION,
+      aclCode: "c",
+      name: "a.attname",
+      acl: "a.attacl",
+      table: "o.relname",
+      join: "JOIN pg_attribute a ON a.attrelid = o.oid AND NOT a.attisdropped",
+      where: TABLE_LIKE,
+    },
+  },
+  sequence: {
+    noun: "sequence",
+    within: "schema",
+    keyword: "SEQUENCE",
+    all: "SEQUENCES",
+    privileges: { USAGE: 0, SELECT: 0, UPDATE: 0 },
+    defaults: { keyword: "SEQUENCES", code: "S", since: 0 },
+    catalog: { ...RELATION, aclCode: "s", where: "o.relkind = 'S' AND o.relpersistence <> 't'" },
+  },
+  routine: {
+    noun: "routine",
+    within: "schema",
+    keyword: "ROUTINE",
+    all: "ROUTINES",
+    privileges: { EXECUTE: 0 },
+    defaults: { keyword: "ROUTINES", code: "f", since: 0, forPublic: "EXECUTE" },
+    catalog: {
+      relation: "pg_proc",
+      aclCode: "f",
+      name: "quote_ident(o.proname) || '(' || oidvectortypes(o.proargtypes) || ')'",
+      owner: "o.proowner",
+      acl: "o.proacl",
+      namespace: "o.pronamespace",
+    },
+  },
+  type: {
+    noun: "type",
+    within: "schema",
+    keyword: "TYPE",
+    privileges: { USAGE: 0 },
+    defaults: { keyword: "TYPES", code: "T", since: 0, forPublic: "USAGE" },
+    catalog: {
+      relation: "pg_type",
+      aclCode: "T",
+      name: "o.typname",
+      owner: "o.typowner",
+      acl: "o.typacl",
+      namespace: "o.typnamespace",
+      // Arrays and multiranges take no grants, and a table's row type follows its table.
+      where: `o.typsubscript <> 'array_subscript_handler'::regproc AND o.typtype <> 'm'
+        AND (o.typrelid = 0 OR o.typacl IS NOT NULL
+          OR o.typrelid IN (SELECT oid FROM pg_class WHERE relkind = 'c'))`,
+    },
+  },
+  language: {
+    noun: "language",
+    within: "database",
+    keyword: "LANGUAGE",
+    privileges: { USAGE: 0 },
+    catalog: {
+      relation: "pg_language",
+      aclCode: "l",
+      name: "o.lanname",
+      owner: "o.lanowner",
+      acl: "o.lanacl",
+      where: "o.lanpltrusted",
+    },
+  },
+  foreignServer: {
+    noun: "foreign server",
+    within: "database",
+    keyword: "FOREIGN SERVER",
+    privileges: { USAGE: 0 },
+    catalog: {
+      relation: "pg_foreign_server",
+      aclCode: "S",
+      name: "o.srvname",
+      owner: "o.srvowner",
+      acl: "o.srvacl",
+    },
+  },
+  foreignDataWrapper: {
+    noun: "foreign data wrapper",
+    within: "database",
+    keyword: "FOREIGN DATA WRAPPER",
+    privileges: { USAGE: 0 },
+    catalog: {
+      relation: "pg_foreign_data_wrapper",
+      aclCode: "F",
+      name: "o.fdwname",
+      owner: "o.fdwowner",
+      acl: "o.fdwacl",
+    },
+  },
+  largeObject: {
+    noun: "large object",
+    within: "database",
+    keyword: "LARGE OBJECT",
+    privileges: { SELECT: 0, UPDATE: 0 },
+    defaults: { keyword: "LARGE OBJECTS", code: "L", since: 18 },
+    catalog: {
+      relation: "pg_largeobject_metadata",
+      aclCode: "L",
+      name: "o.oid::text",
+      owner: "o.lomowner",
+      acl: "o.lomacl",
+    },
+  },
+  tablespace: {
+    noun: "tablespace",
+    within: "server",
+    keyword: "TABLESPACE",
+    privileges: { CREATE: 0 },
+    catalog: {
+      relation: "pg_tablespace",
+      aclCode: "t",
+      name: "o.spcname",
+      owner: "o.spcowner",
+      acl: "o.spcacl",
+      internal: "o.spcname ~ '^pg_'",
+    },
+  },
+  parameter: {
+    noun: "parameter",
+    within: "server",
+    keyword: "PARAMETER",
+    privileges: { SET: 15, "ALTER SYSTEM": 15 },
+    catalog: {
+      relation: "pg_parameter_acl",
+      aclCode: "p",
+      name: "o.parname",
+      owner: "10::oid",
+      acl: "o.paracl",
+    },
+  },
+} as const satisfies Record<string, ObjectKindDescriptor>;
+
+export type ObjectKind = keyof typeof DESCRIPTORS;
+export const OBJECT_KINDS: Readonly<Record<ObjectKind, ObjectKindDescriptor>> = DESCRIPTORS;
+export const ALL_KINDS = Object.keys(DESCRIPTORS) as readonly ObjectKind[];
+
+/** The privileges that a kind has on a major version, in the order that SQL lists them. */
+export function privilegesOf(kind: ObjectKind, version = Infinity): string[] {
+  return Object.entries(OBJECT_KINDS[kind].privileges)
+    .filter(([, since]) => since <= version)
+    .map(([privilege]) => privilege);
+}
