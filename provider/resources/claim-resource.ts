@@ -11,6 +11,8 @@ export abstract class ClaimResource extends pulumi.dynamic.Resource {
   declare readonly host: pulumi.Output<string>;
   /** The server's port. */
   declare readonly port: pulumi.Output<number>;
+  /** @internal */
+  declare readonly sslMode: pulumi.Output<string>;
 
   /** @internal */
   protected constructor(
@@ -22,6 +24,7 @@ export abstract class ClaimResource extends pulumi.dynamic.Resource {
     const props = {
       host: undefined,
       port: undefined,
+      sslMode: undefined,
       ...guardInputs(args),
       // A dynamic provider is told neither of these.
       __source: pulumi.createUrn(name, `pulumi-nodejs:dynamic/${MODULE}:${kind}`, opts?.parent),

@@ -10,7 +10,11 @@ function mapInput(input: unknown, map: (value: unknown) => unknown): unknown {
   return isPending ? pulumi.output(input).apply(map) : map(input);
 }
 
-function mapFields(input: unknown, keys: readonly string[], map: (value: unknown) => unknown): unknown {
+function mapFields(
+  input: unknown,
+  keys: readonly string[],
+  map: (value: unknown) => unknown,
+): unknown {
   return mapInput(input, (value) => {
     if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
     return Object.fromEntries(

@@ -5,11 +5,13 @@ import type { dynamic } from "@pulumi/pulumi";
  * reaches old resources and no path or library is stored. It must not capture anything, and it
  * must finish loading before its first `await`: calls arrive while `configure` is still running.
  */
-export const stub = {
+const loader = {
   async configure(request: dynamic.ConfigureRequest): Promise<void> {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- an import would be captured
     const { createRequire } = require("module") as typeof import("module");
     Object.assign(this, createRequire(process.cwd() + "/")("pulumi-pgaccess/provider"));
     await this.configure(request);
   },
-} as dynamic.ResourceProvider;
+};
+
+export const stub = loader as unknown as dynamic.ResourceProvider;

@@ -14,8 +14,7 @@ import {
 import type { Spec, SpecKind } from "./spec";
 
 export type PasswordSource =
-  | { readonly kind: "plain" | "hash"; readonly value: string }
-  | { readonly kind: "generated" };
+  { readonly kind: "plain" | "hash"; readonly value: string } | { readonly kind: "generated" };
 
 /** A resource's args, parsed: what goes into the ledger, and what must not. */
 export interface Declaration {

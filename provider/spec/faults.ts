@@ -36,12 +36,16 @@ function faultsOf(issue: z.core.$ZodIssue): Fault[] {
     case "invalid_type": {
       const expected = TYPE_WORDS[issue.expected] ?? issue.expected;
       const isMissing = issue.input === undefined || issue.input === null || issue.input === "";
-      return [{ path, message: isMissing ? `is missing. Give ${expected}.` : `must be ${expected}.` }];
+      return [
+        { path, message: isMissing ? `is missing. Give ${expected}.` : `must be ${expected}.` },
+      ];
     }
     case "invalid_value": {
       const word = typeof issue.input === "string" ? issue.input : "";
       const fix = suggestion(word, issue.values.map(String));
-      return [{ path, message: `${word ? `${named(word)} is not valid` : "is not valid"}. ${fix}` }];
+      return [
+        { path, message: `${word ? `${named(word)} is not valid` : "is not valid"}. ${fix}` },
+      ];
     }
     case "invalid_key":
       return issue.issues.map(({ message }) => ({ path, message }));
@@ -54,7 +58,9 @@ function faultsOf(issue: z.core.$ZodIssue): Fault[] {
 
 export function parse<Value>(schema: z.ZodType<Value>, input: unknown): Parsed<Value> {
   const result = schema.safeParse(input, { reportInput: true });
-  return result.success ? { value: result.data } : { faults: result.error.issues.flatMap(faultsOf) };
+  return result.success
+    ? { value: result.data }
+    : { faults: result.error.issues.flatMap(faultsOf) };
 }
 
 export function pathText(path: readonly PropertyKey[]): string {

@@ -11,7 +11,10 @@ const MAX_LIST_LENGTH = 100_000;
 export const text = z
   .string()
   .max(MAX_TEXT_LENGTH, `is longer than ${String(MAX_TEXT_LENGTH)} characters. Shorten it.`)
-  .refine((value) => !/[\0\p{Cs}]/u.test(value), "holds a NUL or half a surrogate pair. Remove it.");
+  .refine(
+    (value) => !/[\0\p{Cs}]/u.test(value),
+    "holds a NUL or half a surrogate pair. Remove it.",
+  );
 
 export const filledText = text.min(1, "is empty or undefined. Give a value, or leave the key out.");
 

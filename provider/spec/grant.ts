@@ -112,6 +112,9 @@ function checkTarget(grant: Readonly<Record<string, unknown>>, report: Report): 
   if (grant.columns !== undefined && (grant.table === undefined || grant.table === "*")) {
     report(["columns"], "needs the name of a table. Set table.");
   }
+  if (grant.columns !== undefined && grant.except !== undefined) {
+    report(["except"], "cannot stand beside columns. List only the columns that you grant.");
+  }
   if (grant.parameter === "*") report(["parameter"], 'cannot be "*". Name the parameters.');
 }
 

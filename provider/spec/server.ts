@@ -13,7 +13,8 @@ export const SSL_MODES = [
 /** Stack config and the environment hand numbers over as text. */
 function numeric(number: z.ZodNumber): z.ZodType<number> {
   return z.preprocess(
-    (value) => (typeof value === "string" && /^\d+(\.\d+)?s?$/.test(value) ? parseFloat(value) : value),
+    (value) =>
+      typeof value === "string" && /^\d+(\.\d+)?s?$/.test(value) ? parseFloat(value) : value,
     number,
   );
 }

@@ -1,0 +1,151 @@
+import type { ObjectKind } from "../spec/object-kinds";
+import type { AclEntry, MembershipOption, MembershipOptions, RoleAttributes } from "./catalog";
+import type { LostRole } from "./claim";
+import { unique } from "./collections";
+
+/** Why a change is made. */
+export interface Cause {
+  /** The ids of the claims whose job it is. */
+  readonly claims: readonly string[];
+  /** Somebody named it, so failing to bring it about is an error and not a warning. */
+  readonly declared: boolean;
+  readonly reason?: string | undefined;
+}
+
+export function causeOf(claim: { readonly id: string }, reason?: string): Cause {
+  return { claims: [claim.id], declared: true, reason };
+}
+
+export function joinCauses(causes: readonly Cause[]): Cause {
+  if (causes.length === 1 && causes[0]) return causes[0];
+  return {
+    claims: unique(causes.flatMap(({ claims }) => claims)),
+    declared: causes.some(({ declared }) => declared),
+    reason: unique(causes.flatMap(({ reason }) => reason ?? [])).join("; ") || undefined,
+  };
+}
+
+/** What a GRANT or REVOKE is on: objects of one owner, or that owner's future objects. */
+export interface Target {
+  readonly kind: ObjectKind;
+  readonly schema?: string | undefined;
+  readonly table?: string | undefined;
+  readonly owner: string;
+  /** None for default privileges. */
+  readonly names?: readonly string[] | undefined;
+  /** The names are all that the schema holds of this kind. */
+  readonly wholeSchema?: boolean | undefined;
+}
+
+export interface PrivilegeAction {
+  readonly type: "grant" | "revoke";
+  /** None for a tablespace or a parameter. */
+  readonly database?: string | undefined;
+  readonly target: Target;
+  readonly role: string;
+  readonly privileges: readonly string[];
+  /** A grant comes with the option; a revoke takes only the option. */
+  readonly grantOption: boolean;
+  readonly grantor: string;
+  /** The role may have passed the privilege on. */
+  readonly cascade?: boolean | undefined;
+  /** A revoke on a table also clears its columns, so these are granted again with it. */
+  readonly keepColumns?: readonly (AclEntry & { readonly column: string })[] | undefined;
+}
+
+export type RoleAction =
+  | { type: "createRole"; role: string; attributes: Partial<RoleAttributes>; password: boolean }
+  | { type: "alterRole"; role: string; attributes: Partial<RoleAttributes> }
+  | { type: "setPassword"; role: string }
+  | { type: "disableRole"; role: string }
+  | { type: "join"; role: string; member: string; options: MembershipOptions }
+  | {
+      type: "leave";
+      role: string;
+      member: string;
+      grantor: string;
+      /** Takes only this option, and leaves the membership. */
+      option?: MembershipOption | undefined;
+      cascade: boolean;
+    }
+  | { type: "endConnections"; role: string; lost: readonly LostRole[] }
+  | {
+      type: "reassign";
+      database?: string | undefined;
+      role: string;
+      heir: string;
+      /** REASSIGN OWNED moves databases too, wherever it runs. These go back. */
+      keepDatabases: readonly string[];
+    }
+  | { type: "dropLeftovers"; database?: string | undefined; role: string }
+  | { type: "dropRole"; role: string };
+
+export type DatabaseAction =
+  | {
+      type: "createDatabase";
+      database: string;
+      template: string;
+      encoding?: string | undefined;
+      locale?: string | undefined;
+    }
+  | { type: "databaseOwner"; database: string; owner: string; from: string }
+  | { type: "limitConnections"; database: string; limit: number }
+  | { type: "allowConnections"; database: string }
+  | { type: "createSchema"; database: string; schema: string; owner: string }
+  | { type: "schemaOwner"; database: string; schema: string; owner: string; from: string }
+  | {
+      type: "createExtension" | "alterExtension";
+      database: string;
+      extension: string;
+      owner: string;
+      schema?: string | undefined;
+      version?: string | undefined;
+    }
+  | { type: "dropDatabase"; database: string; owner: string; force: boolean };
+
+/** Sets a value for a role, a database or both; with no value, resets it. */
+export interface SettingAction {
+  readonly type: "setting";
+  readonly role?: string | undefined;
+  readonly database?: string | undefined;
+  readonly name: string;
+  readonly value?: string | undefined;
+}
+
+export type Action = Readonly<RoleAction | DatabaseAction> | PrivilegeAction | SettingAction;
+
+/** One step from the current state towards the wanted one. */
+export type Change<Kind extends Action = Action> = Kind & {
+  readonly cause: Cause;
+  /** Why the catalog suggests that the admin cannot do it. */
+  readonly obstacle?: string | undefined;
+};
+
+export type ChangeOf<Type extends Action["type"]> = Change & { readonly type: Type };
+
+/** The roles that a change gives to, takes from or alters. */
+export function rolesOf(change: Change): string[] {
+  if (change.type === "join" || change.type === "leave") return [change.member, change.role];
+  return "role" in change && change.role !== undefined ? [change.role] : [];
+}
+
+export function databaseOf(change: Change): string | undefined {
+  return "database" in change ? change.database : undefined;
+}
+
+/**
+ * - `refusal`: the claim must not be written.
+ * - `missing-role`: a refusal, but in a preview only a note: the same run may create the role.
+ * - `error`: the claim's write cannot be verified.
+ * - `warning`: access differs from what is declared, and will stay so.
+ * - `skipped`: something is not there yet, and is picked up once it is.
+ */
+export type Severity = "refusal" | "missing-role" | "error" | "warning" | "skipped";
+
+export interface Problem {
+  readonly severity: Severity;
+  readonly claims: readonly string[];
+  readonly message: string;
+}
+
+export type Notify = (severity: Severity, claims: readonly string[], message: string) => void;

@@ -1,0 +1,115 @@
+import type { ObjectKind } from "../spec/object-kinds";
+import type { LedgerPlace } from "../spec/server";
+import type { DatabaseSpec, RoleSpec, Spec } from "../spec/spec";
+import { named, oneLine } from "../spec/user-error";
+import type { Catalog } from "./catalog";
+
+/**
+ * - `active`: wants what its spec says.
+ * - `deleting`: wants it gone.
+ * - `superseded`: another stack adopted it; wants nothing and deletes nothing.
+ * - `tombstone`: deleted, but its role or database is left, for the same stack to take back.
+ */
+export const CLAIM_STATES = ["active", "deleting", "superseded", "tombstone"] as const;
+export type ClaimState = (typeof CLAIM_STATES)[number];
+
+/** An implied privilege that a role held before any claim, and so keeps when the claim goes. */
+export interface KeptPrivilege {
+  readonly role: string;
+  readonly database: string;
+  readonly kind: ObjectKind;
+  readonly schema?: string | undefined;
+  /** The object, or for a default privilege its `creator`. */
+  readonly name?: string | undefined;
+  readonly creator?: string | undefined;
+}
+
+/** A login that could `SET ROLE` to a role, and whose connections may still be using it. */
+export interface LostRole {
+  readonly login: string;
+  readonly role: string;
+}
+
+export interface Claim {
+  readonly id: string;
+  /** A URN, or a custom resource. */
+  readonly source: string;
+  /** Claims of one stack may declare the same thing; those of two need `adopt`. */
+  readonly stack: string;
+  readonly state: ClaimState;
+  readonly spec: Spec;
+  /** Earlier specs, until what they alone wanted is verified to be gone. */
+  readonly previous: readonly Spec[];
+  /** It took over something that existed, and revokes nothing until its next update. */
+  readonly adopted: boolean;
+  /** The last write that it began has not been verified. */
+  readonly unfinished?: "create" | "update" | undefined;
+  /** A password was to be set, and it is not known whether it was. */
+  readonly passwordPending: boolean;
+  readonly lostRoles: readonly LostRole[];
+  readonly kept: readonly KeptPrivilege[];
+  /** The id whose row this one took over. That id's delete ends what `previous` wanted. */
+  readonly replaces?: string | undefined;
+}
+
+/** A claim that this version cannot parse. Its role or database is left alone. */
+export interface OpaqueClaim {
+  readonly id: string;
+  readonly source: string;
+  readonly kind: string;
+  readonly subject: string;
+}
+
+/** All that a plan depends on. */
+export interface World {
+  readonly catalog: Catalog;
+  /** Oldest first. */
+  readonly claims: readonly Claim[];
+  readonly opaque: readonly OpaqueClaim[];
+  readonly ledger: LedgerPlace;
+  /** The admin logs in with an IAM token, so a path to `rds_iam` does it no harm. */
+  readonly adminUsesIam: boolean;
+  /** Claims whose create is running. A create never revokes. */
+  readonly creating: ReadonlySet<string>;
+}
+
+export type ClaimOf<Kind extends Spec> = Claim & { readonly spec: Kind };
+
+export function isRoleSpec(spec: Spec): spec is RoleSpec {
+  return spec.kind === "User" || spec.kind === "CustomRole";
+}
+
+export function isRoleClaim(claim: Claim): claim is ClaimOf<RoleSpec> {
+  return isRoleSpec(claim.spec);
+}
+
+export function isDatabaseClaim(claim: Claim): claim is ClaimOf<DatabaseSpec> {
+  return claim.spec.kind === "Database";
+}
+
+export function isActive(claim: Claim): boolean {
+  return claim.state === "active";
+}
+
+/** The role or the database that a spec is about. */
+export function subjectOf(spec: Spec): string {
+  return spec.kind === "Grant" ? spec.role : spec.name;
+}
+
+/** Both declare the same role, or the same database. */
+export function declareSame(a: Spec, b: Spec): boolean {
+  if (a.kind === "Grant" || b.kind === "Grant") return false;
+  return a.name === b.name && isRoleSpec(a) === isRoleSpec(b);
+}
+
+/** The claim is being deleted, and no other declares its role or database. */
+export function isLastToGo(claim: Claim, world: World): boolean {
+  if (claim.state !== "deleting" || claim.spec.kind === "Grant") return false;
+  return !world.claims.some((other) => isActive(other) && declareSame(other.spec, claim.spec));
+}
+
+/** A claim as a message names it: `User "alice" of shop/prod`. */
+export function describeClaim({ source, stack, spec }: Claim): string {
+  const name = source.startsWith("urn:pulumi:") ? source.split("::").slice(3).join("::") : source;
+  return `${spec.kind} ${named(name)} of ${oneLine(stack)}`;
+}

@@ -1,0 +1,92 @@
+import { PUBLIC } from "../../spec/fields";
+import { holds, type Acl, type AclEntry } from "../catalog";
+import { joinCauses, type Cause } from "../change";
+import { groupBy, keyOf } from "../collections";
+import type { Want } from "../wanted/rules";
+import type { Sweep } from "./sweep";
+
+/** One privilege to give to, or take from, one role. */
+export interface AclEdit {
+  readonly type: "grant" | "revoke";
+  readonly role: string;
+  readonly privilege: string;
+  readonly grantOption: boolean;
+  /** For a revoke, who granted it. */
+  readonly grantor?: string;
+  readonly cascade?: boolean;
+  /** The role has it through PUBLIC, so that nothing is lost if it cannot be granted. */
+  readonly isSpare?: boolean;
+  readonly cause: Cause;
+}
+
+function revokeOf(entry: AclEntry, wants: readonly Want[], sweep: Sweep): AclEdit[] {
+  const { grantee: role, privilege, grantor } = entry;
+  const giving = wants.filter(({ privileges }) => privileges.includes(privilege));
+  const wanted = sweep.dropped.has(role)
+    ? []
+    : giving.filter(({ standing }) => standing === "wanted");
+  const onlyOption = wanted.length > 0;
+  if (onlyOption && (!entry.grantOption || wanted.some(({ grantOption }) => grantOption)))
+    return [];
+  const causes = [
+    ...giving.filter((want) => want.standing === "retired" && (!onlyOption || want.grantOption)),
+    ...wants.filter(({ standing }) => standing === "exclusive"),
+  ].map(({ cause }) => cause);
+  const swept = sweep.roles.get(role);
+  if (swept) causes.push(swept);
+  if (causes.length === 0) return [];
+  const cause = joinCauses(causes);
+  return [
+    {
+      type: "revoke",
+      role,
+      privilege,
+      grantOption: onlyOption,
+      grantor,
+      cascade: entry.grantOption,
+      cause,
+    },
+  ];
+}
+
+/** The difference between one ACL and what the claims say about it. The owner's part is its own. */
+export function diffAcl(acl: Acl, owner: string, wants: readonly Want[], sweep: Sweep): AclEdit[] {
+  const byRole = groupBy(wants, ({ role }) => role);
+  const revokes = acl.flatMap((entry) => {
+    const own = byRole.get(entry.grantee);
+    const isExempt = entry.grantee === owner || entry.grantee === sweep.admin;
+    return isExempt || (!own && !sweep.roles.has(entry.grantee))
+      ? []
+      : revokeOf(entry, own ?? [], sweep);
+  });
+
+  // CASCADE takes along what others passed on, so then only the owner's grants count as held.
+  const cascading = new Set(
+    revokes.filter(({ cascade }) => cascade).map(({ privilege }) => privilege),
+  );
+  const held = new Map<string, boolean>();
+  for (const { grantee, grantor, privilege, grantOption } of acl) {
+    if (grantor !== owner && cascading.has(privilege)) continue;
+    const key = keyOf(grantee, privilege);
+    held.set(key, grantOption || held.get(key) === true);
+  }
+
+  const missing = wants
+    .filter(
+      ({ role, standing }) => standing === "wanted" && role !== owner && !sweep.dropped.has(role),
+    )
+    .flatMap((want) =>
+      want.privileges.map((privilege) => ({ want, privilege, key: keyOf(want.role, privilege) })),
+    )
+    .filter(({ want, key }) => !held.has(key) || (want.grantOption && held.get(key) === false));
+  const grants = [...groupBy(missing, ({ key }) => key).values()].flatMap((all): AclEdit[] => {
+    if (!all[0]) return [];
+    const { want, privilege } = all[0];
+    const grantOption = all.some((it) => it.want.grantOption);
+    const cause = joinCauses(all.map((it) => it.want.cause));
+    const isNamed = all.some((it) => it.want.cause.declared && !it.want.isImplied);
+    const isSpare = !grantOption && !isNamed && holds(acl, PUBLIC, privilege);
+    return [{ type: "grant", role: want.role, privilege, grantOption, isSpare, cause }];
+  });
+  return [...grants, ...revokes];
+}

@@ -1,0 +1,41 @@
+import { named } from "../../spec/user-error";
+import type { Catalog } from "../catalog";
+import type { Change, Notify } from "../change";
+import { isActive, type World } from "../claim";
+import { RDS_IAM } from "../platform";
+import { reach } from "../role-graph";
+import { simulate } from "../simulate";
+
+/** Leaves out, and refuses, each membership that would switch off a password in use on RDS. */
+export function withoutIamLockouts(
+  changes: readonly Change[],
+  world: World,
+  notify: Notify,
+): Change[] {
+  const { catalog } = world;
+  if (!catalog.roles.has(RDS_IAM) || !changes.some(({ type }) => type === "join"))
+    return [...changes];
+  const after: Catalog = simulate(catalog, changes);
+  const withPassword = world.claims
+    .filter(isActive)
+    .flatMap(({ spec }) => (spec.kind === "User" && spec.hasPassword ? [spec.name] : []));
+  const lockedOut = [...(world.adminUsesIam ? [] : [catalog.admin]), ...withPassword]
+    .map((login) => ({ login, roles: reach(after, login, "either") }))
+    .filter(
+      ({ login, roles }) => roles.has(RDS_IAM) && !reach(catalog, login, "either").has(RDS_IAM),
+    );
+
+  return changes.filter((change) => {
+    if (change.type !== "join" || !(change.options.inherit || change.options.set)) return true;
+    const victim = lockedOut.find(({ roles }) => roles.has(change.member));
+    if (!victim || !reach(after, change.role, "either").has(RDS_IAM)) return true;
+    const who =
+      victim.login === catalog.admin ? `the admin ${named(victim.login)}` : named(victim.login);
+    const message =
+      `Making ${named(change.member)} a member of ${named(change.role)} would give ${who} a path to ` +
+      `${RDS_IAM}, which switches its password off on RDS. Give ${RDS_IAM} only to logins that have ` +
+      "no password and no members.";
+    notify("refusal", change.cause.claims, message);
+    return false;
+  });
+}

@@ -1,0 +1,108 @@
+import { OBJECT_KINDS } from "../../spec/object-kinds";
+import type { ObjectGroup } from "../catalog";
+import { joinCauses, type ChangeOf, type Target } from "../change";
+import { chunks, groupBy, keyOf } from "../collections";
+import { groupsAfter } from "../simulate-acl";
+import { reachesGroup } from "../wanted/selection";
+import type { SiteRules } from "../wanted/sites";
+
+type PrivilegeChange = ChangeOf<"grant" | "revoke">;
+
+/** On 18 each named table takes a lock, and a transaction has room for only so many. */
+export const OBJECTS_PER_STATEMENT = 1000;
+
+/** `ALL … IN SCHEMA` also hits what is made meanwhile, so only a plain wildcard may use it. */
+function coversSchema(
+  { role, target }: PrivilegeChange,
+  names: readonly string[],
+  site: SiteRules,
+): boolean {
+  if (!OBJECT_KINDS[target.kind].all || names.length < 2) return false;
+  const groups = site.groups.filter(
+    ({ kind, schema }) => kind === target.kind && schema === target.schema,
+  );
+  const isSelective = site.objects.some(
+    (rule) =>
+      rule.role === role &&
+      (rule.selection.only ?? rule.selection.except ?? rule.selection.owner) !== undefined &&
+      groups.some((group) => reachesGroup(rule.selection, group)),
+  );
+  // Only some of a system schema's objects may have been read.
+  const isSystem = /^(pg_|information_schema$)/.test(target.schema ?? "");
+  return (
+    !isSelective &&
+    !isSystem &&
+    groups.reduce((sum, group) => sum + group.names.length, 0) === names.length
+  );
+}
+
+/** A revoke on a table clears the same privilege from its columns. Those that stay are listed. */
+function splitByColumns(
+  change: PrivilegeChange,
+  columns: readonly ObjectGroup[],
+): PrivilegeChange[] {
+  const { type, target, role, grantor, privileges } = change;
+  if (type !== "revoke" || target.kind !== "table") return [change];
+  const staying = columns.flatMap(({ schema, table, acl, names }) =>
+    acl
+      .filter((it) => schema === target.schema && it.grantee === role && it.grantor === grantor)
+      .filter(({ privilege }) => privileges.includes(privilege))
+      .flatMap((entry) => names.map((column) => ({ ...entry, column, table }))),
+  );
+  const byTable = groupBy(staying, ({ table }) => table);
+  const on = (names: readonly string[]): Target => ({ ...target, names });
+  const plain = (target.names ?? []).filter((name) => !byTable.has(name));
+  return [
+    ...(plain.length > 0 ? [{ ...change, target: on(plain) }] : []),
+    ...(target.names ?? []).flatMap((name) => {
+      const keepColumns = byTable.get(name);
+      return keepColumns ? [{ ...change, target: on([name]), keepColumns }] : [];
+    }),
+  ];
+}
+
+/** Joins the changes that differ only in their objects into as few statements as is safe. */
+export function mergeChanges(
+  changes: readonly PrivilegeChange[],
+  site: SiteRules,
+): PrivilegeChange[] {
+  if (changes.length === 0) return [];
+  const columnsAfter = changes
+    .filter(({ target }) => target.kind === "column")
+    .reduce(
+      groupsAfter,
+      site.groups.filter(({ kind }) => kind === "column"),
+    );
+  const alike = groupBy(changes, ({ target, cause, ...it }) =>
+    keyOf(
+      ...[it.type, it.role, it.privileges.join(), it.grantOption, it.grantor, it.cascade],
+      ...[
+        target.kind,
+        target.schema,
+        target.table,
+        target.owner,
+        cause.declared,
+        cause.claims.join(),
+      ],
+    ),
+  );
+  return [...alike.values()]
+    .flatMap((all) => {
+      if (!all[0]) return [];
+      const names = all.flatMap(({ target }) => target.names ?? []).sort();
+      const cause = joinCauses(all.map((it) => it.cause));
+      return splitByColumns(
+        { ...all[0], target: { ...all[0].target, names }, cause },
+        columnsAfter,
+      );
+    })
+    .flatMap((change): PrivilegeChange[] => {
+      const { names = [] } = change.target;
+      if (coversSchema(change, names, site))
+        return [{ ...change, target: { ...change.target, wholeSchema: true } }];
+      return chunks(names, OBJECTS_PER_STATEMENT).map((some) => ({
+        ...change,
+        target: { ...change.target, names: some },
+      }));
+    });
+}

@@ -1,0 +1,187 @@
+import { counted, named, someOf } from "../../spec/user-error";
+import type { Catalog, Dependency } from "../catalog";
+import {
+  causeOf,
+  joinCauses,
+  type Cause,
+  type Change,
+  type ChangeOf,
+  type Notify,
+} from "../change";
+import { isDatabaseClaim, isLastToGo, isRoleClaim, type World } from "../claim";
+import { groupBy, keyOf, unique } from "../collections";
+import { isOwning, type Joined } from "../wanted/services";
+import { cannotActAs, cannotAdminister } from "./obstacles";
+
+/** A deleted role that no other claim declares. */
+export interface Removal {
+  readonly role: string;
+  readonly cause: Cause;
+  /** It is dropped. Otherwise it owns things that nobody inherits, and is only disabled. */
+  readonly isDropped: boolean;
+  readonly heir?: string | undefined;
+  readonly owned: readonly Dependency[];
+}
+
+function ownedBy(catalog: Catalog, role: string): Dependency[] {
+  return (catalog.dependencies.get(role) ?? []).filter(({ type }) => type === "owns");
+}
+
+function databasesOwnedBy(catalog: Catalog, role: string): string[] {
+  return [...catalog.databases.values()].flatMap(({ name, owner }) =>
+    owner === role ? [name] : [],
+  );
+}
+
+/** When `owningWrite` ends, what the user owns in that database passes to the service. */
+export function handOvers(joined: readonly Joined[], catalog: Catalog): ChangeOf<"reassign">[] {
+  const owning = groupBy(joined.filter(isOwning), (it) =>
+    keyOf(it.access.version.spec.name, it.served.database),
+  );
+  return [...owning.values()].flatMap((all): ChangeOf<"reassign">[] => {
+    const [first] = all;
+    if (!first || all.some(({ standing }) => standing === "wanted")) return [];
+    const role = first.access.version.spec.name;
+    const { database } = first.served;
+    // Where several services share the database, its own comes first.
+    const heirs = all.flatMap(({ served }) => served.owner ?? []);
+    const heir = heirs.find((it) => it === catalog.databases.get(database)?.owner) ?? heirs[0];
+    const ownsThere = ownedBy(catalog, role).some((it) => it.database === database);
+    if (heir === undefined || heirs.includes(role) || !catalog.roles.has(heir) || !ownsThere)
+      return [];
+    return [
+      {
+        type: "reassign",
+        database,
+        role,
+        heir,
+        keepDatabases: databasesOwnedBy(catalog, role),
+        cause: joinCauses(all.map(({ cause }) => cause)),
+        obstacle: cannotActAs(catalog, role) ?? cannotActAs(catalog, heir),
+      },
+    ];
+  });
+}
+
+export function removalsOf(
+  world: World,
+  passing: readonly ChangeOf<"reassign">[],
+): Map<string, Removal> {
+  const { catalog } = world;
+  const going = world.claims
+    .filter(isRoleClaim)
+    .filter((claim) => isLastToGo(claim, world) && claim.spec.name !== catalog.admin)
+    .filter(({ spec }) => catalog.roles.has(spec.name));
+  const byRole = groupBy(going, ({ spec }) => spec.name);
+  return new Map(
+    [...byRole].map(([role, claims]) => {
+      const heir = claims
+        .map(({ spec }) => spec.reassignOwnedTo)
+        .findLast((it) => it && catalog.roles.has(it));
+      const owned = ownedBy(catalog, role).filter(
+        ({ database }) => !passing.some((it) => it.role === role && it.database === database),
+      );
+      const cause = joinCauses(claims.map((claim) => causeOf(claim)));
+      return [
+        role,
+        { role, cause, heir, owned, isDropped: heir !== undefined || owned.length === 0 },
+      ];
+    }),
+  );
+}
+
+const NOUNS: Readonly<Record<string, string>> = {
+  pg_class: "relation",
+  pg_namespace: "schema",
+  pg_proc: "routine",
+  pg_type: "type",
+  pg_extension: "extension",
+  pg_largeobject: "large object",
+};
+
+function describeOwned({ role, owned }: Removal, catalog: Catalog): string {
+  const others = owned
+    .filter(({ relation }) => relation !== "pg_database")
+    .map(({ database, relation, count }) => {
+      const where = database === undefined ? "" : ` in ${named(database)}`;
+      return counted(count, NOUNS[relation] ?? "object") + where;
+    });
+  return someOf(
+    [...databasesOwnedBy(catalog, role).map((name) => `database ${named(name)}`), ...others],
+    10,
+  );
+}
+
+/** Login goes first, so that a deletion which fails half way has still ended the access. */
+export function disablings(removals: ReadonlyMap<string, Removal>, catalog: Catalog): Change[] {
+  return [...removals.values()]
+    .filter(({ role }) => catalog.roles.get(role)?.login)
+    .map(({ role, cause }) => ({
+      type: "disableRole",
+      role,
+      cause,
+      obstacle: cannotAdminister(catalog, role),
+    }));
+}
+
+export function roleDrops(
+  removals: ReadonlyMap<string, Removal>,
+  catalog: Catalog,
+  notify: Notify,
+): Change[] {
+  return [...removals.values()].flatMap((removal): Change[] => {
+    const { role, cause, heir, owned } = removal;
+    if (!removal.isDropped) {
+      const message =
+        `Role ${named(role)} is kept, with no login and no password, because it owns ` +
+        `${describeOwned(removal, catalog)}. Declaring it again takes it back; ` +
+        "with reassignOwnedTo, a delete drops it.";
+      notify("warning", cause.claims, message);
+      return [];
+    }
+    const obstacle = cannotAdminister(catalog, role);
+    const placesOf = (list: readonly Dependency[]): (string | undefined)[] =>
+      unique(list.map(({ database }) => database));
+    // A pass in any database also moves what belongs to the whole server.
+    const places = placesOf(owned).filter(
+      (place, _, all) => place !== undefined || all.length === 1,
+    );
+    const leftovers = (catalog.dependencies.get(role) ?? []).filter(
+      ({ type }) => type === "leftover",
+    );
+    return [
+      ...places.flatMap((database): Change[] =>
+        heir === undefined
+          ? []
+          : [{ type: "reassign", database, role, heir, keepDatabases: [], cause, obstacle }],
+      ),
+      ...placesOf(leftovers).map((database): Change => ({
+        type: "dropLeftovers",
+        database,
+        role,
+        cause,
+        obstacle,
+      })),
+      { type: "dropRole", role, cause, obstacle },
+    ];
+  });
+}
+
+export function databaseDrops(world: World): Change[] {
+  const { catalog } = world;
+  const going = world.claims.filter(isDatabaseClaim).filter((claim) => isLastToGo(claim, world));
+  return [...groupBy(going, ({ spec }) => spec.name)].flatMap(([database, claims]): Change[] => {
+    const owner = catalog.databases.get(database)?.owner;
+    if (owner === undefined || claims.some(({ spec }) => spec.onDelete === "retain")) return [];
+    return [
+      {
+        type: "dropDatabase",
+        database,
+        owner,
+        force: claims.every(({ spec }) => spec.onDelete === "force-drop"),
+        cause: joinCauses(claims.map((claim) => causeOf(claim))),
+        obstacle: cannotActAs(catalog, owner),
+      },
+    ];
+  });
+}

@@ -1,0 +1,118 @@
+import type { RoleSpec } from "../../spec/spec";
+import { named } from "../../spec/user-error";
+import { DEFAULT_ATTRIBUTES, type Catalog, type RoleAttributes } from "../catalog";
+import { causeOf, joinCauses, type Cause, type Change, type Notify } from "../change";
+import { isRoleSpec } from "../claim";
+import { groupBy } from "../collections";
+import { authorityOf } from "../role-graph";
+import { isExclusive, versionsOfKind, type Version } from "../wanted/standing";
+import { cannotAdminister, cannotCreate } from "./obstacles";
+import { decide, retiredGiver, settingChanges } from "./single-values";
+
+type Attribute = keyof RoleAttributes;
+const ATTRIBUTES = Object.keys(DEFAULT_ATTRIBUTES) as Attribute[];
+
+function attributeOf(spec: RoleSpec, attribute: Attribute): RoleAttributes[Attribute] | undefined {
+  if (attribute === "login") return spec.kind === "User";
+  return (spec as Partial<RoleAttributes>)[attribute];
+}
+
+interface Difference {
+  readonly attribute: Attribute;
+  readonly value: RoleAttributes[Attribute];
+  readonly cause: Cause;
+}
+
+function differences(
+  versions: readonly Version<RoleSpec>[],
+  current: RoleAttributes,
+  isAdmin: boolean,
+  notify: Notify,
+): Difference[] {
+  const exclusive = versions.find(isExclusive)?.claim;
+  return ATTRIBUTES.flatMap((attribute): Difference[] => {
+    const valueOf = (spec: RoleSpec): ReturnType<typeof attributeOf> =>
+      attributeOf(spec, attribute);
+    const decided = decide(versions, attribute, valueOf, notify);
+    const giver = decided?.claim ?? retiredGiver(versions, valueOf);
+    const claim = giver ?? exclusive;
+    const value = decided?.value ?? DEFAULT_ATTRIBUTES[attribute];
+    if (!claim || value === current[attribute]) return [];
+    if (value === false && (claim.adopted || isAdmin)) return [];
+    return [{ attribute, value, cause: { claims: [claim.id], declared: giver !== undefined } }];
+  });
+}
+
+function attributesOf(list: readonly Difference[]): Partial<RoleAttributes> {
+  return Object.fromEntries(list.map(({ attribute, value }) => [attribute, value]));
+}
+
+/** From 16 on, the admin can give or take only the attributes that it has itself. */
+function beyondAdmin(catalog: Catalog, attribute: Attribute): string | undefined {
+  const guarded: Attribute[] = ["superuser", "replication", "bypassRls"];
+  if (catalog.version >= 16) guarded.push("createDatabase");
+  const hasIt = catalog.version >= 16 && catalog.roles.get(catalog.admin)?.[attribute] === true;
+  if (authorityOf(catalog).isSuperuser || !guarded.includes(attribute) || hasIt) return undefined;
+  return `The admin ${named(catalog.admin)} may not change ${attribute}; a superuser may.`;
+}
+
+function changesOf(
+  role: string,
+  versions: readonly Version<RoleSpec>[],
+  catalog: Catalog,
+  passwords: ReadonlySet<string>,
+  notify: Notify,
+): Change[] {
+  const claims = versions.flatMap(({ claim, standing }) => (standing === "wanted" ? [claim] : []));
+  if (claims.length === 0) return [];
+  const current = catalog.roles.get(role);
+  const differing = differences(
+    versions,
+    current ?? DEFAULT_ATTRIBUTES,
+    role === catalog.admin,
+    notify,
+  );
+  const withPassword = claims.findLast(({ id }) => passwords.has(id));
+  const settings = settingChanges(versions, { role }, catalog, notify);
+
+  if (!current) {
+    const create: Change = {
+      type: "createRole",
+      role,
+      attributes: attributesOf(differing),
+      password: withPassword !== undefined,
+      cause: joinCauses(claims.map((claim) => causeOf(claim))),
+      obstacle:
+        cannotCreate(catalog, "createRole") ??
+        differing.map(({ attribute }) => beyondAdmin(catalog, attribute)).find(Boolean),
+    };
+    return [create, ...settings];
+  }
+
+  const obstacle = role === catalog.admin ? undefined : cannotAdminister(catalog, role);
+  const byObstacle = groupBy(
+    differing,
+    ({ attribute }) => obstacle ?? beyondAdmin(catalog, attribute),
+  );
+  const changes = [...byObstacle].map(([itsObstacle, list]): Change => ({
+    type: "alterRole",
+    role,
+    attributes: attributesOf(list),
+    cause: joinCauses(list.map(({ cause }) => cause)),
+    obstacle: itsObstacle,
+  }));
+  if (withPassword)
+    changes.push({ type: "setPassword", role, cause: causeOf(withPassword), obstacle });
+  return [...changes, ...settings];
+}
+
+/** Creates declared roles, and sets their attributes and settings. `passwords` holds claim ids. */
+export function roleChanges(
+  versions: readonly Version[],
+  catalog: Catalog,
+  passwords: ReadonlySet<string>,
+  notify: Notify,
+): Change[] {
+  const byName = groupBy(versionsOfKind(versions, isRoleSpec), ({ spec }) => spec.name);
+  return [...byName].flatMap(([role, own]) => changesOf(role, own, catalog, passwords, notify));
+}

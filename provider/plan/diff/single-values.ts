@@ -1,0 +1,71 @@
+import { settingsKey, type Catalog } from "../catalog";
+import { causeOf, type Change, type Notify } from "../change";
+import { describeClaim, type Claim } from "../claim";
+import { unique } from "../collections";
+import { settingValue } from "../sql/setting-value";
+import type { Spec } from "../../spec/spec";
+import type { Version } from "../wanted/standing";
+
+export interface Decided<Value> {
+  readonly value: Value;
+  readonly claim: Claim;
+}
+
+/** For a value that has no union, the newest claim that gives one decides. */
+export function decide<Kind extends Spec, Value>(
+  versions: readonly Version<Kind>[],
+  what: string,
+  valueOf: (spec: Kind) => Value | undefined,
+  notify: Notify,
+): Decided<Value> | undefined {
+  const given = versions.flatMap(({ claim, spec, standing }) => {
+    const value = standing === "wanted" ? valueOf(spec) : undefined;
+    return value === undefined ? [] : [{ value, claim }];
+  });
+  const newest = given.at(-1);
+  for (const { value, claim } of given) {
+    if (!newest || value === newest.value) continue;
+    const message =
+      `${describeClaim(claim)} and ${describeClaim(newest.claim)} differ on ${what}. ` +
+      "The second is newer, and decides.";
+    notify("warning", [claim.id, newest.claim.id], message);
+  }
+  return newest;
+}
+
+/** The claim that used to give a value, and so must see to its going. */
+export function retiredGiver<Kind extends Spec>(
+  versions: readonly Version<Kind>[],
+  valueOf: (spec: Kind) => unknown,
+): Claim | undefined {
+  return versions.find(
+    ({ spec, standing }) => standing === "retired" && valueOf(spec) !== undefined,
+  )?.claim;
+}
+
+type WithSettings = Spec & { settings: Record<string, string> };
+
+/** Sets what is declared and resets what no longer is. Other settings are left alone. */
+export function settingChanges(
+  versions: readonly Version<WithSettings>[],
+  subject: { role?: string; database?: string },
+  catalog: Catalog,
+  notify: Notify,
+): Change[] {
+  const current = new Map(
+    Object.entries(catalog.settings.get(settingsKey(subject.role, subject.database)) ?? {}),
+  );
+  return unique(versions.flatMap(({ spec }) => Object.keys(spec.settings))).flatMap(
+    (name): Change[] => {
+      const valueOf = ({ settings }: WithSettings): string | undefined =>
+        Object.hasOwn(settings, name) ? settings[name] : undefined;
+      const wanted = decide(versions, `the setting ${name}`, valueOf, notify);
+      const claim = wanted?.claim ?? retiredGiver(versions, valueOf);
+      const [from, to] = [current.get(name), wanted?.value].map(
+        (it) => it === undefined || settingValue(name, it),
+      );
+      if (!claim || from === to) return [];
+      return [{ type: "setting", ...subject, name, value: wanted?.value, cause: causeOf(claim) }];
+    },
+  );
+}

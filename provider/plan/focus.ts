@@ -1,0 +1,69 @@
+import { databaseOf, rolesOf, type Change } from "./change";
+import { isActive, isRoleSpec, type Claim, type World } from "./claim";
+
+/** The claims that a plan is for. */
+export interface Focus {
+  readonly claims: ReadonlySet<string>;
+  /** The roles and databases that they declare or serve. Other claims' wants reach these too. */
+  readonly roles: ReadonlySet<string>;
+  readonly databases: ReadonlySet<string>;
+}
+
+export function focusOn(claims: readonly Claim[]): Focus {
+  const specs = claims.filter(isActive).map(({ spec }) => spec);
+  return {
+    claims: new Set(claims.map(({ id }) => id)),
+    roles: new Set(specs.filter(isRoleSpec).map(({ name }) => name)),
+    databases: new Set(
+      specs.flatMap((spec) => {
+        if (spec.kind === "Database") return [spec.name];
+        if (spec.kind === "Grant") return [];
+        const served = spec.kind === "CustomRole" && spec.serves ? [spec.serves.database] : [];
+        return [...served, ...(spec.ownSchemas ?? []).map(({ database }) => database)];
+      }),
+    ),
+  };
+}
+
+export function isOwn({ cause }: Change, focus: Focus): boolean {
+  return cause.claims.some((id) => focus.claims.has(id));
+}
+
+function onlyAdds(change: Change): boolean {
+  const { type } = change;
+  return (
+    type === "grant" ||
+    type === "join" ||
+    type === "createSchema" ||
+    (type === "setting" &&
+      change.role !== undefined &&
+      change.database !== undefined &&
+      change.value !== undefined)
+  );
+}
+
+/**
+ * The focused claims' own changes, and what other claims gain through them: a new database gets
+ * every wildcard grant, whoever declared it. For those others a failure is only a warning.
+ */
+export function inFocus(changes: readonly Change[], focus: Focus): Change[] {
+  return changes.flatMap((change) => {
+    if (isOwn(change, focus)) return [change];
+    const isReached =
+      focus.databases.has(databaseOf(change) ?? "") ||
+      rolesOf(change).some((role) => focus.roles.has(role)) ||
+      (change.type === "grant" && focus.roles.has(change.target.owner));
+    return isReached && onlyAdds(change)
+      ? [{ ...change, cause: { ...change.cause, declared: false } }]
+      : [];
+  });
+}
+
+/** It concerns a role or database that has a claim which this version cannot parse. */
+export function touchesOpaque(change: Change, { opaque }: World): boolean {
+  return opaque.some(({ kind, subject }) => {
+    if (kind !== "Database") return rolesOf(change).includes(subject);
+    const isOnContents = "target" in change && change.target.kind !== "database";
+    return databaseOf(change) === subject && !isOnContents;
+  });
+}

@@ -1,0 +1,146 @@
+import { named, oneLine } from "../spec/user-error";
+import type { Catalog } from "./catalog";
+import { databaseOf, type Change, type Notify, type Problem } from "./change";
+import { isActive, subjectOf, type World } from "./claim";
+import { keyOf } from "./collections";
+import { connectionEnds } from "./diff/connections";
+import {
+  databaseAlterations,
+  databaseCreations,
+  extensionChanges,
+  schemaChanges,
+} from "./diff/databases";
+import { withoutIamLockouts } from "./diff/iam-guard";
+import { membershipChanges, startingRoleChanges } from "./diff/memberships";
+import { privilegeChanges } from "./diff/privileges";
+import { databaseDrops, disablings, handOvers, removalsOf, roleDrops } from "./diff/removals";
+import { roleChanges } from "./diff/roles";
+import { sweepOf } from "./diff/sweep";
+import { inFocus, isOwn, touchesOpaque, type Focus } from "./focus";
+import { checkClaim } from "./refusals";
+import { needsOf } from "./scope";
+import { simulate } from "./simulate";
+import { describeStatement } from "./sql/describe";
+import { toStatements, type Statement } from "./sql/statement";
+import { siteRules } from "./wanted/sites";
+import { allVersions, wantedOf, type Wanted } from "./wanted/wanted";
+
+export interface Plan {
+  readonly statements: readonly Statement[];
+  readonly problems: readonly Problem[];
+}
+
+export interface PlanOptions {
+  readonly focus: Focus;
+  /** The ids of the claims whose password is to be set. */
+  readonly passwords?: ReadonlySet<string>;
+  /** Leaves a change out, with all that would build on it. */
+  readonly allows?: (change: Change) => boolean;
+}
+
+/** The catalog as a plan would leave it. */
+export function afterPlan(catalog: Catalog, { statements }: Plan): Catalog {
+  return simulate(
+    catalog,
+    statements.map(({ change }) => change),
+  );
+}
+
+function reportUnreadable(
+  wanted: Wanted,
+  world: World,
+  focus: Focus,
+  changes: readonly Change[],
+  notify: Notify,
+): void {
+  const { unreadable, admin } = world.catalog;
+  if (unreadable.size === 0) return;
+  const reopens = (change: Change): boolean =>
+    change.type === "allowConnections" || (change.type === "grant" && change.role === admin);
+  for (const { database, claims, isNamed } of needsOf(wanted, world, focus)) {
+    const why = unreadable.get(database);
+    if (why === undefined) continue;
+    const isMended = changes.some((change) => databaseOf(change) === database && reopens(change));
+    notify(
+      isNamed && !isMended ? "error" : "warning",
+      claims,
+      `Database ${named(database)} cannot be read. ${why}`,
+    );
+  }
+}
+
+/**
+ * The statements that take the server from its current state to the wanted one. Each stage plans
+ * on the catalog as the stages before it would leave it, so one plan holds a database's creation
+ * and the grants inside it.
+ */
+export function plan(world: World, { focus, passwords = new Set(), allows }: PlanOptions): Plan {
+  const problems = new Map<string, Problem>();
+  const notify: Notify = (severity, claims, message) => {
+    problems.set(keyOf(severity, claims.join(), message), { severity, claims, message });
+  };
+  const changes: Change[] = [];
+  const unreachable: Change[] = [];
+  let { catalog } = world;
+  const now = (): World => ({ ...world, catalog });
+
+  const take = (proposed: readonly Change[]): Change[] => {
+    const allowed = inFocus(proposed, focus).filter(
+      (change) => !touchesOpaque(change, world) && allows?.(change) !== false,
+    );
+    // What somebody named is tried even so: a cloud may allow more than its catalog shows.
+    const isTried = ({ obstacle, cause }: Change): boolean =>
+      obstacle === undefined || cause.declared;
+    const taken = allowed.filter(isTried);
+    for (const change of allowed) (isTried(change) ? changes : unreachable).push(change);
+    return taken;
+  };
+  const stage = (proposed: readonly Change[]): void => {
+    catalog = simulate(catalog, take(proposed));
+  };
+
+  const versions = allVersions(world);
+  stage(roleChanges(versions, catalog, passwords, notify));
+  for (const claim of world.claims) {
+    if (isActive(claim) && focus.claims.has(claim.id)) checkClaim(claim, now(), notify);
+  }
+  stage(databaseCreations(versions, catalog));
+  stage(databaseAlterations(versions, catalog, notify));
+  stage(schemaChanges(versions, catalog, notify));
+  take(extensionChanges(versions, catalog, notify));
+
+  const wanted = wantedOf(now(), notify);
+  const passing = handOvers(wanted.joined, catalog);
+  const removals = removalsOf(now(), passing);
+  const sweep = sweepOf(versions, removals, catalog.admin);
+  const drops = databaseDrops(now());
+  for (const site of siteRules(wanted.grants, now(), notify)) {
+    const isDropped = drops.some((drop) => databaseOf(drop) === site.database);
+    if (!isDropped) take(privilegeChanges(site, sweep));
+  }
+  take(disablings(removals, catalog));
+  const memberships = membershipChanges(wanted.memberships, sweep, removals, catalog);
+  stage(withoutIamLockouts(inFocus(memberships, focus), now(), notify));
+  take(startingRoleChanges(wanted.joined, sweep, catalog));
+  take(connectionEnds(changes, { before: world.catalog, after: catalog }, world.claims, removals));
+  take([...passing, ...drops, ...roleDrops(removals, catalog, notify)]);
+
+  reportUnreadable(wanted, now(), focus, changes, notify);
+  for (const statement of toStatements(unreachable, catalog)) {
+    const { change } = statement;
+    const claims = isOwn(change, focus) ? change.cause.claims : [];
+    notify(
+      "warning",
+      claims,
+      `Cannot run ${describeStatement(statement)} ${change.obstacle ?? ""}`,
+    );
+  }
+  for (const { id, source, subject } of world.opaque) {
+    const message = `The claim of ${oneLine(source)} needs a newer pulumi-pgaccess, so ${named(subject)} is left alone.`;
+    const affected = world.claims
+      .filter((claim) => subjectOf(claim.spec) === subject)
+      .map((claim) => claim.id);
+    notify("warning", [id, ...affected], message);
+  }
+  return { statements: toStatements(changes, catalog), problems: [...problems.values()] };
+}

@@ -1,0 +1,134 @@
+import { PUBLIC } from "../spec/fields";
+import { kindOf, type GrantSpec } from "../spec/grant";
+import { OBJECT_KINDS } from "../spec/object-kinds";
+import type { DatabaseSpec, Spec } from "../spec/spec";
+import { named } from "../spec/user-error";
+import type { Catalog } from "./catalog";
+import type { Notify } from "./change";
+import { isRoleSpec, type Claim, type World } from "./claim";
+import { quoteName } from "./sql/quote";
+
+export function grantsIn(spec: Spec): readonly GrantSpec[] {
+  if (spec.kind === "Database") return [];
+  return spec.kind === "Grant" ? [spec] : spec.grants;
+}
+
+/** Each role that a spec names and does not declare, with the field that names it. */
+function namedRoles(spec: Spec): [field: string, role: string | undefined][] {
+  if (spec.kind === "Database") {
+    return [
+      ["owner", spec.owner],
+      ...spec.schemas.map(({ owner }): [string, string | undefined] => ["schemas", owner]),
+    ];
+  }
+  const creators = grantsIn(spec).flatMap((grant) =>
+    grant.creators.map((role): [string, string] => ["creators", role]),
+  );
+  if (spec.kind === "Grant") return [["role", spec.role], ...creators];
+  const joined = spec.grantRoles.map(({ role }): [string, string] => ["grantRoles", role]);
+  return [...joined, ["reassignOwnedTo", spec.reassignOwnedTo], ...creators];
+}
+
+function beyondVersion(spec: Spec, { version }: Catalog): string[] {
+  const privileges = grantsIn(spec).flatMap((grant) => {
+    const known = OBJECT_KINDS[kindOf(grant)].privileges;
+    return grant.privileges
+      .map((privilege) => ({
+        privilege,
+        since: known[privilege] ?? Math.min(...Object.values(known)),
+      }))
+      .filter(({ since }) => since > version)
+      .map(
+        ({ privilege, since }) =>
+          `privileges: ${privilege} on a ${kindOf(grant)} needs PostgreSQL ${since}`,
+      );
+  });
+  const hasOptions =
+    isRoleSpec(spec) &&
+    spec.grantRoles.some(
+      ({ set, inherit }) =>
+        set === false || (inherit ?? spec.inherit ?? true) !== (spec.inherit ?? true),
+    );
+  const options =
+    hasOptions && version < 16 ? ["grantRoles: set and inherit need PostgreSQL 16"] : [];
+  return [...privileges, ...options].map(
+    (fault) => `${fault}, and this server runs ${version}. Leave it out.`,
+  );
+}
+
+function reachesLedger(spec: Spec, { ledger }: World): string[] {
+  const names = (field: GrantSpec["database"], name: string): boolean =>
+    Array.isArray(field) && field.includes(name);
+  const isInLedger = (grant: GrantSpec): boolean =>
+    ledger.dedicated
+      ? names(grant.database, ledger.database)
+      : names(grant.schema, ledger.schema) &&
+        (!Array.isArray(grant.database) || names(grant.database, ledger.database));
+  const entries = spec.kind === "User" ? [...spec.read, ...spec.write] : [];
+  const isReached =
+    grantsIn(spec).some(isInLedger) ||
+    entries.some(({ database, schema }) =>
+      ledger.dedicated
+        ? database === ledger.database
+        : schema === ledger.schema && (database ?? ledger.database) === ledger.database,
+    ) ||
+    (spec.kind === "Database" &&
+      spec.name === ledger.database &&
+      (ledger.dedicated ||
+        spec.onDelete !== "retain" ||
+        spec.schemas.some(({ name }) => name === ledger.schema)));
+  const place = ledger.dedicated
+    ? `Database ${named(ledger.database)}`
+    : `Schema ${named(ledger.schema)} of ${named(ledger.database)}`;
+  return isReached
+    ? [
+        `${place} is the ledger, which nothing may manage, drop or grant on. To let a role read it, list the role in the server's readers.`,
+      ]
+    : [];
+}
+
+export function manualMoveSteps(name: string): string {
+  return (
+    "A database is never replaced. Declare a second Database under another name, copy the data " +
+    `with pg_dump and pg_restore, move the applications over, then delete ${quoteName(name)}.`
+  );
+}
+
+function fixedAtCreation(spec: DatabaseSpec, { databases }: Catalog): string[] {
+  const current = databases.get(spec.name);
+  // PostgreSQL itself takes "utf-8" for "UTF8", and the C library "en_US.utf8" for "en_US.UTF-8".
+  const plain = (name: string): string =>
+    name
+      .toLowerCase()
+      .replace(/[^a-z0-9]/g, "")
+      .replace(/^unicode$/, "utf8")
+      .replace(/^posix$/, "c");
+  return (["encoding", "locale"] as const).flatMap((field) => {
+    const wanted = spec[field];
+    if (
+      !current ||
+      current.isPlanned ||
+      wanted === undefined ||
+      plain(wanted) === plain(current[field])
+    )
+      return [];
+    return [
+      `${field}: the database has ${named(current[field])}, which cannot be changed to ${named(wanted)}. ${manualMoveSteps(spec.name)}`,
+    ];
+  });
+}
+
+/** What makes a claim impossible on this server. The catalog has the declared roles already. */
+export function checkClaim({ id, spec }: Claim, world: World, notify: Notify): void {
+  const { catalog } = world;
+  for (const [field, role] of namedRoles(spec)) {
+    if (role === undefined || role === PUBLIC || catalog.roles.has(role)) continue;
+    notify("missing-role", [id], `${field}: role ${named(role)} does not exist.`);
+  }
+  const refusals = [
+    ...beyondVersion(spec, catalog),
+    ...reachesLedger(spec, world),
+    ...(spec.kind === "Database" ? fixedAtCreation(spec, catalog) : []),
+  ];
+  for (const message of refusals) notify("refusal", [id], message);
+}

@@ -1,0 +1,64 @@
+import type { Catalog, Membership } from "./catalog";
+import { entryOf } from "./collections";
+
+/** Which memberships a path may follow. */
+export type Follow = "inherit" | "set" | "either";
+
+export function allows(catalog: Catalog, membership: Membership, follow: Follow): boolean {
+  const inherits =
+    catalog.version >= 16 ? membership.inherit : catalog.roles.get(membership.member)?.inherit;
+  return (follow !== "set" && inherits === true) || (follow !== "inherit" && membership.set);
+}
+
+/** A role and all that it reaches through memberships. Being a superuser does not count. */
+export function reach(catalog: Catalog, role: string, follow: Follow): Set<string> {
+  const reached = new Set([role]);
+  for (const member of reached) {
+    for (const membership of catalog.memberships.get(member) ?? []) {
+      if (allows(catalog, membership, follow)) reached.add(membership.role);
+    }
+  }
+  return reached;
+}
+
+/** What the admin may do, as far as the catalog shows. A cloud may allow more. */
+export interface Authority {
+  readonly isSuperuser: boolean;
+  /** Roles whose privileges it has. */
+  readonly inherited: ReadonlySet<string>;
+  /** It has the role's privileges and may SET ROLE to it, with no borrowing. */
+  holds(role: string): boolean;
+  /** It may alter, grant and drop the role, and so may borrow it. */
+  administers(role: string): boolean;
+  canActAs(role: string): boolean;
+}
+
+const authorities = new WeakMap<Catalog, Authority>();
+
+export function authorityOf(catalog: Catalog): Authority {
+  return entryOf(authorities, catalog, () => {
+    const admin = catalog.roles.get(catalog.admin);
+    const isSuperuser = admin?.superuser === true;
+    const inherited = reach(catalog, catalog.admin, "inherit");
+    const settable = reach(catalog, catalog.admin, "set");
+    const administered = new Set(
+      [...inherited]
+        .flatMap((member) => catalog.memberships.get(member) ?? [])
+        .flatMap((membership) => (membership.admin ? [membership.role] : [])),
+    );
+    const holds = (role: string): boolean =>
+      isSuperuser || (settable.has(role) && (inherited.has(role) || catalog.version < 16));
+    const administers = (role: string): boolean => {
+      if (isSuperuser) return true;
+      if (catalog.roles.get(role)?.superuser !== false) return false;
+      return administered.has(role) || (catalog.version < 16 && admin?.createRole === true);
+    };
+    return {
+      isSuperuser,
+      inherited,
+      holds,
+      administers,
+      canActAs: (role) => holds(role) || administers(role),
+    };
+  });
+}

@@ -1,0 +1,105 @@
+import { kindOf, objectsOf } from "../spec/grant";
+import type { ReadDetail } from "./catalog";
+import { isRoleSpec, subjectOf, type World } from "./claim";
+import { unique } from "./collections";
+import type { Focus } from "./focus";
+import { PLATFORM_DATABASES } from "./platform";
+import { databasesOf } from "./wanted/sites";
+import { wantedOf, type Wanted } from "./wanted/wanted";
+
+/** A database that a plan must see inside, and for whom. */
+export interface Need {
+  readonly database: string;
+  readonly claims: readonly string[];
+  /** A claim names it, so that it is an error if it cannot be read. */
+  readonly isNamed: boolean;
+}
+
+export function needsOf(wanted: Wanted, world: World, focus: Focus): Need[] {
+  const needs: Need[] = [];
+  const isFocused = (claims: readonly string[]): boolean =>
+    claims.some((id) => focus.claims.has(id));
+  const own = wanted.versions.filter(({ claim }) => focus.claims.has(claim.id));
+  const subjects = new Set(
+    own.flatMap(({ spec }) => (spec.kind === "Database" ? [] : [subjectOf(spec)])),
+  );
+
+  for (const { claim, spec, standing } of own) {
+    const claims = [claim.id];
+    if (spec.kind === "Database" && standing === "wanted")
+      needs.push({ database: spec.name, claims, isNamed: true });
+    if (!isRoleSpec(spec)) continue;
+    for (const { database } of spec.ownSchemas ?? [])
+      needs.push({ database, claims, isNamed: standing === "wanted" });
+    if (!spec.exclusive && claim.state !== "deleting") continue;
+    for (const { database, type } of world.catalog.dependencies.get(spec.name) ?? []) {
+      if (database !== undefined && type === "privilege")
+        needs.push({ database, claims, isNamed: false });
+    }
+  }
+  for (const { grant, role, cause, claim, isOptional } of wanted.grants) {
+    // CONNECT may be implied by another claim's grant, which only the contents can tell.
+    const isNeeded =
+      isFocused(cause.claims) ||
+      subjects.has(role) ||
+      grant.creators.some((it) => focus.roles.has(it));
+    if (!isNeeded || kindOf(grant) === "database") continue;
+    const isNamed = claim !== undefined && Array.isArray(grant.database) && !isOptional;
+    for (const database of databasesOf(grant, world))
+      needs.push({ database, claims: cause.claims, isNamed });
+  }
+  for (const { version, entry, database } of wanted.accesses) {
+    if (entry.schema !== undefined && subjects.has(version.spec.name)) {
+      needs.push({ database, claims: [version.claim.id], isNamed: !entry.allDatabases });
+    }
+  }
+  for (const database of focus.databases) needs.push({ database, claims: [], isNamed: false });
+  return needs.filter(
+    ({ database }) =>
+      world.catalog.databases.has(database) && !PLATFORM_DATABASES.includes(database),
+  );
+}
+
+/** The databases that must be read to plan for the focus. The world needs no contents yet. */
+export function databasesToRead(world: World, focus: Focus): string[] {
+  return unique(needsOf(wantedOf(world), world, focus).map(({ database }) => database));
+}
+
+/** The roles of which a plan must know what they own and where they hold privileges. */
+export function rolesToTrace({ claims }: Pick<World, "claims">, focus: Focus): string[] {
+  return unique(
+    claims.flatMap(({ id, spec, previous }) => {
+      const mayOwn = [spec, ...previous].some(
+        (it) => it.kind === "User" && it.owningWrite.length > 0,
+      );
+      return isRoleSpec(spec) && (mayOwn || focus.claims.has(id)) ? [spec.name] : [];
+    }),
+  );
+}
+
+export function detailToRead({ claims }: Pick<World, "claims">): ReadDetail {
+  const grants = claims
+    .flatMap(({ spec, previous }) => [spec, ...previous])
+    .flatMap((spec) =>
+      spec.kind === "Database" ? [] : spec.kind === "Grant" ? [spec] : spec.grants,
+    );
+  const listed = (names: string | string[] | undefined): string[] =>
+    Array.isArray(names) ? names : [];
+  const insertsIntoSome = grants.some(
+    (grant) =>
+      grant.implied &&
+      ["table", "column"].includes(kindOf(grant)) &&
+      grant.privileges.some((privilege) => privilege === "INSERT" || privilege === "ALL") &&
+      (objectsOf(grant) !== "*" || !grant.future),
+  );
+  return {
+    systemSchemas: unique(grants.flatMap(({ schema }) => listed(schema)))
+      .filter((name) => /^(pg_|information_schema$)/.test(name))
+      .sort(),
+    columnsOf: unique(
+      grants.flatMap(({ columns, table }) => (columns ? listed(table) : [])),
+    ).sort(),
+    largeObjects: grants.some((grant) => kindOf(grant) === "largeObject"),
+    links: insertsIntoSome || grants.some(({ except }) => except?.length),
+  };
+}

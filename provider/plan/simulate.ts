@@ -1,0 +1,255 @@
+import { PUBLIC } from "../spec/fields";
+import {
+  DEFAULT_ATTRIBUTES,
+  settingsKey,
+  type Catalog,
+  type Contents,
+  type DatabaseInfo,
+  type Membership,
+  type ObjectGroup,
+  type RoleAttributes,
+} from "./catalog";
+import type { Change, ChangeOf } from "./change";
+import { authorityOf } from "./role-graph";
+import {
+  aclAfter,
+  aclOf,
+  changeSome,
+  defaultsAfter,
+  groupsAfter,
+  ownerAcl,
+  withNewOwner,
+  withParameters,
+} from "./simulate-acl";
+
+type Writable<Value> = Value extends ReadonlyMap<infer Key, infer Item> ? Map<Key, Item> : Value;
+type Draft = { -readonly [Key in keyof Catalog]: Writable<Catalog[Key]> };
+
+/** The catalog as it would be after some changes. */
+export function simulate(catalog: Catalog, changes: readonly Change[]): Catalog {
+  if (changes.length === 0) return catalog;
+  const draft: Draft = {
+    ...catalog,
+    roles: new Map(catalog.roles),
+    memberships: new Map(catalog.memberships),
+    settings: new Map(catalog.settings),
+    databases: new Map(catalog.databases),
+    dependencies: new Map(catalog.dependencies),
+    contents: new Map(catalog.contents),
+    unreadable: new Map(catalog.unreadable),
+  };
+  const { isSuperuser } = authorityOf(catalog);
+  for (const change of changes) apply(draft, change, isSuperuser);
+  return draft;
+}
+
+function edit<Value>(
+  map: Map<string, Value>,
+  key: string,
+  change: (old: Value) => Partial<Value>,
+): void {
+  const old = map.get(key);
+  if (old !== undefined) map.set(key, { ...old, ...change(old) });
+}
+
+function editMemberships(
+  draft: Draft,
+  member: string,
+  change: (old: readonly Membership[]) => Membership[],
+): void {
+  draft.memberships.set(member, change(draft.memberships.get(member) ?? []));
+}
+
+function schemaGroup(
+  draft: Draft,
+  name: string,
+  owner: string,
+  forPublic: string[] = [],
+): ObjectGroup {
+  const acl = [...ownerAcl("schema", owner, draft.version), ...aclOf(owner, PUBLIC, forPublic)];
+  return { kind: "schema", owner, acl, internal: false, names: [name] };
+}
+
+function createDatabase(draft: Draft, change: ChangeOf<"createDatabase">): void {
+  const { admin, version, bootstrap } = draft;
+  const database: DatabaseInfo = {
+    name: change.database,
+    owner: admin,
+    acl: [
+      ...ownerAcl("database", admin, version),
+      ...aclOf(admin, PUBLIC, ["CONNECT", "TEMPORARY"]),
+    ],
+    encoding: change.encoding ?? "",
+    locale: change.locale ?? "",
+    connectionLimit: -1,
+    allowsConnections: true,
+    isTemplate: false,
+    isPlanned: true,
+  };
+  const publicSchema =
+    version >= 15
+      ? schemaGroup(draft, "public", "pg_database_owner", ["USAGE"])
+      : schemaGroup(draft, "public", bootstrap, ["USAGE", "CREATE"]);
+  const contents: Contents = { groups: [publicSchema], defaults: [], extensions: [], links: [] };
+  draft.databases.set(change.database, database);
+  // What another template holds is known only once it has been copied.
+  if (change.template === "template0") draft.contents.set(change.database, contents);
+}
+
+function changePrivileges(draft: Draft, change: ChangeOf<"grant" | "revoke">): void {
+  const { database, target } = change;
+  if (database === undefined) {
+    const parameters = target.kind === "parameter" ? (target.names ?? []) : [];
+    const objects = withParameters(draft.serverObjects, parameters, draft.bootstrap);
+    draft.serverObjects = groupsAfter(objects, change);
+  } else if (target.kind === "database") {
+    edit(draft.databases, database, ({ acl }) => ({ acl: aclAfter(acl, change) }));
+  } else {
+    edit(draft.contents, database, ({ groups, defaults }) =>
+      target.names
+        ? { groups: groupsAfter(groups, change) }
+        : { defaults: defaultsAfter(defaults, change) },
+    );
+  }
+}
+
+function reassign(
+  draft: Draft,
+  { database, role, heir, keepDatabases }: ChangeOf<"reassign">,
+): void {
+  const moved = <Owned extends ObjectGroup | DatabaseInfo>(owned: Owned): Owned =>
+    owned.owner === role
+      ? { ...owned, owner: heir, acl: withNewOwner(owned.acl, role, heir) }
+      : owned;
+  edit(draft.contents, database ?? "", ({ groups }) => ({ groups: groups.map(moved) }));
+  for (const name of draft.databases.keys()) {
+    if (!keepDatabases.includes(name)) edit(draft.databases, name, moved);
+  }
+  const left = (draft.dependencies.get(role) ?? []).filter(
+    (dependency) => dependency.type !== "owns" || dependency.database !== database,
+  );
+  draft.dependencies.set(role, left);
+}
+
+function apply(draft: Draft, change: Change, isSuperuser: boolean): void {
+  const alterRole = (role: string, attributes: Partial<RoleAttributes>): void => {
+    edit(draft.roles, role, () => attributes);
+  };
+  switch (change.type) {
+    case "grant":
+    case "revoke":
+      changePrivileges(draft, change);
+      break;
+    case "createRole": {
+      const { role } = change;
+      draft.roles.set(role, { ...DEFAULT_ATTRIBUTES, ...change.attributes, name: role });
+      if (draft.version < 16 || isSuperuser) break;
+      const creator = { role, member: draft.admin, grantor: draft.bootstrap };
+      editMemberships(draft, draft.admin, (old) => [
+        ...old,
+        { ...creator, admin: true, inherit: false, set: false },
+      ]);
+      break;
+    }
+    case "alterRole":
+      alterRole(change.role, change.attributes);
+      break;
+    case "disableRole":
+      alterRole(change.role, { login: false });
+      break;
+    case "join": {
+      const { role, member, options } = change;
+      const grantor = isSuperuser ? draft.bootstrap : draft.admin;
+      editMemberships(draft, member, (old) => [
+        ...old.filter(
+          (row) => row.role !== role || (draft.version >= 16 && row.grantor !== grantor),
+        ),
+        { role, member, grantor, ...options },
+      ]);
+      break;
+    }
+    case "leave":
+      editMemberships(draft, change.member, (old) =>
+        old.flatMap((row) => {
+          if (row.role !== change.role || row.grantor !== change.grantor) return [row];
+          return change.option ? [{ ...row, [change.option]: false }] : [];
+        }),
+      );
+      break;
+    case "setting": {
+      const key = settingsKey(change.role, change.database);
+      const { [change.name]: _old, ...others } = draft.settings.get(key) ?? {};
+      draft.settings.set(
+        key,
+        change.value === undefined ? others : { ...others, [change.name]: change.value },
+      );
+      break;
+    }
+    case "reassign":
+      reassign(draft, change);
+      break;
+    case "dropRole":
+      draft.roles.delete(change.role);
+      draft.memberships.delete(change.role);
+      for (const member of draft.memberships.keys()) {
+        editMemberships(draft, member, (old) => old.filter(({ role }) => role !== change.role));
+      }
+      break;
+    case "createDatabase":
+      createDatabase(draft, change);
+      break;
+    case "databaseOwner":
+      edit(draft.databases, change.database, ({ acl }) => ({
+        owner: change.owner,
+        acl: withNewOwner(acl, change.from, change.owner),
+      }));
+      break;
+    case "limitConnections":
+      edit(draft.databases, change.database, () => ({ connectionLimit: change.limit }));
+      break;
+    case "allowConnections":
+      edit(draft.databases, change.database, () => ({ allowsConnections: true }));
+      break;
+    case "dropDatabase":
+      draft.databases.delete(change.database);
+      draft.contents.delete(change.database);
+      break;
+    case "createSchema":
+      edit(draft.contents, change.database, ({ groups, defaults }) => {
+        const group = schemaGroup(draft, change.schema, change.owner);
+        const byDefault = defaults.find(
+          ({ kind, creator }) => kind === "schema" && creator === change.owner,
+        );
+        return {
+          groups: [...groups, { ...group, acl: [...group.acl, ...(byDefault?.acl ?? [])] }],
+        };
+      });
+      break;
+    case "schemaOwner": {
+      const moved = (group: ObjectGroup): ObjectGroup => ({
+        ...group,
+        owner: change.owner,
+        acl: withNewOwner(group.acl, group.owner, change.owner),
+      });
+      edit(draft.contents, change.database, ({ groups }) => ({
+        groups: groups.flatMap((group) =>
+          group.kind === "schema" ? changeSome(group, new Set([change.schema]), moved) : [group],
+        ),
+      }));
+      break;
+    }
+    case "createExtension":
+    case "alterExtension":
+      edit(draft.contents, change.database, ({ extensions }) => {
+        const old = extensions.find(({ name }) => name === change.extension);
+        const { schema = old?.schema ?? "public", version = old?.version ?? "", owner } = change;
+        const others = extensions.filter((extension) => extension !== old);
+        return { extensions: [...others, { name: change.extension, schema, version, owner }] };
+      });
+      break;
+    case "setPassword":
+    case "endConnections":
+    case "dropLeftovers":
+      break;
+  }
+}

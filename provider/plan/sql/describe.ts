@@ -1,0 +1,42 @@
+import { counted, named } from "../../spec/user-error";
+import { privilegeSql } from "./privilege-sql";
+import type { Statement } from "./statement";
+
+const MOST_NAMES = 20;
+
+/** A statement inside a sentence: its SQL, cut short if it names many objects, and where it runs. */
+export function describeStatement({ change, sql, runIn }: Statement): string {
+  const where = runIn === undefined ? "" : ` in database ${named(runIn)}`;
+  if ("target" in change && !change.target.wholeSchema) {
+    const { names = [] } = change.target;
+    if (names.length > MOST_NAMES) {
+      const [start] = privilegeSql({
+        ...change,
+        target: { ...change.target, names: names.slice(0, MOST_NAMES) },
+      });
+      return `\`${start ?? ""};\` (and on ${counted(names.length - MOST_NAMES, "more object")})${where}.`;
+    }
+  }
+  return `\`${sql.join("; ")};\`${where}.`;
+}
+
+/** Statements as a script for people, with a comment wherever the database changes. */
+export function scriptOf(statements: readonly Statement[]): string[] {
+  return statements.flatMap(({ change, sql, runIn }, index) => {
+    const lines = sql.map((text) => `${text};`);
+    if (change.type === "endConnections") {
+      const lost = change.lost
+        .filter(({ role }) => role !== change.role)
+        .map(({ role }) => named(role));
+      const isDeleted = lost.length < change.lost.length;
+      const why = isDeleted
+        ? "is deleted"
+        : `can no longer SET ROLE to ${lost.slice(0, 5).join(", ")}`;
+      lines.unshift(`-- ends the connections of ${named(change.role)}, which ${why}`);
+    }
+    if (runIn !== statements[index - 1]?.runIn) {
+      lines.unshift(runIn === undefined ? "-- on the server" : `-- in database ${named(runIn)}`);
+    }
+    return lines;
+  });
+}

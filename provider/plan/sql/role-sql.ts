@@ -1,0 +1,59 @@
+import type { Catalog, RoleAttributes } from "../catalog";
+import type { ChangeOf, SettingAction } from "../change";
+import { quoteName, quoteText } from "./quote";
+import { settingValue } from "./setting-value";
+
+/** Stands where a password's verifier goes. Only the statement that is sent holds the real one. */
+export const HIDDEN_PASSWORD = "PASSWORD '<hidden>'";
+
+const FLAGS = {
+  login: "LOGIN",
+  superuser: "SUPERUSER",
+  createDatabase: "CREATEDB",
+  createRole: "CREATEROLE",
+  replication: "REPLICATION",
+  bypassRls: "BYPASSRLS",
+  inherit: "INHERIT",
+} as const;
+
+export function attributesSql(attributes: Partial<RoleAttributes>): string[] {
+  const { connectionLimit, validUntil } = attributes;
+  const words = Object.entries(FLAGS).flatMap(([key, word]) => {
+    const value = attributes[key as keyof typeof FLAGS];
+    return value === undefined ? [] : [value ? word : `NO${word}`];
+  });
+  if (connectionLimit !== undefined) words.push(`CONNECTION LIMIT ${connectionLimit}`);
+  if (validUntil !== undefined) words.push(`VALID UNTIL ${quoteText(validUntil)}`);
+  return words;
+}
+
+export function joinSql(
+  { role, member, options }: Pick<ChangeOf<"join">, "role" | "member" | "options">,
+  version: number,
+): string {
+  const sql = `GRANT ${quoteName(role)} TO ${quoteName(member)}`;
+  if (version < 16) return options.admin ? `${sql} WITH ADMIN OPTION` : sql;
+  // A repeated GRANT keeps the options that it does not spell out.
+  const spelled = `INHERIT ${String(options.inherit)}, SET ${String(options.set)}`.toUpperCase();
+  return `${sql} WITH ${options.admin ? "ADMIN TRUE, " : ""}${spelled}`;
+}
+
+export function leaveSql(change: ChangeOf<"leave">, { version, admin }: Catalog): string {
+  const option = change.option ? `${change.option.toUpperCase()} OPTION FOR ` : "";
+  const byOther = version >= 16 && change.grantor !== admin;
+  return (
+    `REVOKE ${option}${quoteName(change.role)} FROM ${quoteName(change.member)}` +
+    (byOther ? ` GRANTED BY ${quoteName(change.grantor)}` : "") +
+    (change.cascade ? " CASCADE" : "")
+  );
+}
+
+export function settingSql({ role, database, name, value }: SettingAction): string {
+  const inDatabase = database === undefined ? "" : ` DATABASE ${quoteName(database)}`;
+  const subject =
+    role === undefined ? inDatabase : ` ROLE ${quoteName(role)}${inDatabase && ` IN${inDatabase}`}`;
+  const setting = name.split(".").map(quoteName).join(".");
+  return value === undefined
+    ? `ALTER${subject} RESET ${setting}`
+    : `ALTER${subject} SET ${setting} TO ${settingValue(name, value)}`;
+}

@@ -1,0 +1,16 @@
+import { quoteText, unquote } from "./quote";
+
+/** Settings whose value is a list, each entry of which the server quotes by itself. */
+const LIST_SETTINGS = [
+  "search_path",
+  "temp_tablespaces",
+  "local_preload_libraries",
+  "session_preload_libraries",
+];
+
+/** A setting's value in SQL. Two spellings of one value give the same text. */
+export function settingValue(name: string, value: string): string {
+  if (!LIST_SETTINGS.includes(name)) return quoteText(value);
+  const entries = value.match(/"(?:[^"]|"")*"|[^,\s](?:[^,]*[^,\s])?/g) ?? [""];
+  return entries.map((entry) => quoteText(unquote(entry))).join(", ");
+}

@@ -1,0 +1,87 @@
+import { holds } from "../catalog";
+import type { Claim, KeptPrivilege, World } from "../claim";
+import { keyOf } from "../collections";
+import type { ClaimedGrant } from "./grants";
+import type { Want } from "./rules";
+import { selected } from "./selection";
+import { siteRules } from "./sites";
+import { ignoreProblems, wantedOf } from "./wanted";
+
+/** What roles hold now, of the privileges that some grants could imply. */
+function held(
+  grants: readonly ClaimedGrant[],
+  world: World,
+  counts: (want: Want) => boolean,
+): KeptPrivilege[] {
+  if (grants.length === 0) return [];
+  return siteRules(grants, world, ignoreProblems).flatMap(
+    ({ database, groups, objects, defaults }) => {
+      if (database === undefined) return [];
+      const implied = (want: Want, kind: string): string | undefined =>
+        counts(want)
+          ? want.privileges.find((it) => it === (kind === "database" ? "CONNECT" : "USAGE"))
+          : undefined;
+      const rows = world.catalog.contents.get(database)?.defaults ?? [];
+      const onObjects = objects.flatMap((rule) => {
+        const { role, selection } = rule;
+        const privilege = implied(rule, selection.kind) ?? "";
+        const holding = groups.filter(
+          ({ acl, owner }) => owner !== role && holds(acl, role, privilege),
+        );
+        return selected(selection, holding).map(({ group, name }): KeptPrivilege => ({
+          role,
+          database,
+          kind: group.kind,
+          schema: group.schema,
+          name,
+        }));
+      });
+      const byDefault = defaults.flatMap((rule): KeptPrivilege[] => {
+        const { role, kind, creator, schema } = rule;
+        const row = rows.find(
+          (it) => it.kind === kind && it.creator === creator && it.schema === schema,
+        );
+        return holds(row?.acl ?? [], role, implied(rule, kind) ?? "")
+          ? [{ role, database, kind, schema, creator }]
+          : [];
+      });
+      return [...onObjects, ...byDefault];
+    },
+  );
+}
+
+function keyOfKept({ role, database, kind, schema, name, creator }: KeptPrivilege): string {
+  return keyOf(role, database, kind, schema, name, creator);
+}
+
+/**
+ * The implied privileges that a claim's role holds through no claim of `before`. They stay when
+ * the claim goes. It must be worked out before the claim has any effect.
+ */
+export function keptPrivileges(claim: Claim, before: World): KeptPrivilege[] {
+  const { spec } = claim;
+  const role = spec.kind === "Grant" ? spec.role : spec.name;
+  if (spec.kind === "Database" || !before.catalog.roles.has(role)) return [...claim.kept];
+
+  // At the end of time every window has begun.
+  const alone = {
+    ...before,
+    claims: [...before.claims.filter(({ id }) => id !== claim.id), claim],
+  };
+  const own = wantedOf({
+    ...alone,
+    catalog: { ...before.catalog, now: Infinity },
+    creating: new Set(),
+  })
+    .grants.filter((it) => it.claim === claim)
+    .map((it) => ({ ...it, standing: "wanted" as const }));
+  const candidates = held(own, before, ({ isImplied }) => isImplied);
+  if (candidates.length === 0) return [...claim.kept];
+
+  const claimed = wantedOf({ ...before, creating: new Set() })
+    .grants.filter((it) => it.role === role && it.standing !== "exclusive")
+    .map((it) => ({ ...it, standing: "retired" as const }));
+  const known = new Set([...held(claimed, before, () => true), ...claim.kept].map(keyOfKept));
+  const added = new Map(candidates.map((it) => [keyOfKept(it), it]));
+  return [...claim.kept, ...[...added].flatMap(([key, it]) => (known.has(key) ? [] : [it]))];
+}

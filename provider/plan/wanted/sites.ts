@@ -1,0 +1,123 @@
+import { kindOf, type GrantSpec } from "../../spec/grant";
+import { OBJECT_KINDS } from "../../spec/object-kinds";
+import { named, someOf } from "../../spec/user-error";
+import { databaseGroup, type DatabaseInfo } from "../catalog";
+import type { Notify } from "../change";
+import type { World } from "../claim";
+import { entryOf } from "../collections";
+import { PLATFORM_DATABASES } from "../platform";
+import { withParameters } from "../simulate-acl";
+import type { ClaimedGrant } from "./grants";
+import { resolveTarget } from "./resolve-target";
+import { rulesOf, type Rules, type Site } from "./rules";
+
+/** A site, and what the claims say about it. */
+export interface SiteRules extends Site, Rules {
+  /** Roles with a grant here that could not be worked out, because the database was not read. */
+  readonly unresolved: Set<string>;
+}
+
+function isOnServer(grant: GrantSpec): boolean {
+  const kind = kindOf(grant);
+  return kind !== "database" && OBJECT_KINDS[kind].within === "server";
+}
+
+function isOpenToWildcards(
+  { name, isTemplate, allowsConnections }: DatabaseInfo,
+  { ledger }: World,
+): boolean {
+  const isLedger = ledger.dedicated && name === ledger.database;
+  return allowsConnections && !isTemplate && !isLedger && !PLATFORM_DATABASES.includes(name);
+}
+
+/** The databases that a grant is meant for, whether they exist or not. */
+export function databasesOf(grant: GrantSpec, world: World): string[] {
+  if (isOnServer(grant)) return [];
+  if (Array.isArray(grant.database)) return grant.database;
+  return [...world.catalog.databases.values()]
+    .filter((database) => isOpenToWildcards(database, world))
+    .map(({ name }) => name);
+}
+
+function emptySites(
+  world: World,
+  grants: readonly ClaimedGrant[],
+): Map<string | undefined, SiteRules> {
+  const { catalog, ledger } = world;
+  const empty = (site: Omit<Site, "catalog">): [string | undefined, SiteRules] => [
+    site.database,
+    { ...site, catalog, objects: [], defaults: [], unresolved: new Set() },
+  ];
+  const parameters = grants.flatMap(({ grant }) =>
+    Array.isArray(grant.parameter) ? grant.parameter : [],
+  );
+  return new Map([
+    empty({
+      groups: withParameters(catalog.serverObjects, parameters, catalog.bootstrap),
+      links: [],
+    }),
+    ...[...catalog.databases.values()].map((database) => {
+      const contents = catalog.contents.get(database.name);
+      return empty({
+        database: database.name,
+        groups: [databaseGroup(database), ...(contents?.groups ?? [])],
+        links: contents?.links ?? [],
+        ledgerSchema: database.name === ledger.database ? ledger.schema : undefined,
+      });
+    }),
+  ]);
+}
+
+/** Matches every grant against the objects of every database that it is meant for. */
+export function siteRules(
+  grants: readonly ClaimedGrant[],
+  world: World,
+  notify: Notify,
+): SiteRules[] {
+  const { catalog } = world;
+  const sites = emptySites(world, grants);
+  for (const claimed of grants) {
+    const { grant, claim } = claimed;
+    const lookups = new Map<string, boolean>();
+    let isComplete = true;
+    for (const database of isOnServer(grant) ? [undefined] : databasesOf(grant, world)) {
+      const site = sites.get(database);
+      if (!site) {
+        lookups.set(`database ${named(database ?? "")}`, false);
+        continue;
+      }
+      if (
+        database !== undefined &&
+        kindOf(grant) !== "database" &&
+        !catalog.contents.has(database)
+      ) {
+        if (claimed.standing === "wanted") site.unresolved.add(claimed.role);
+        isComplete = false;
+        continue;
+      }
+      // For a grant on databases, this one is the object.
+      const isListed = kindOf(grant) === "database" && Array.isArray(grant.database);
+      const target = resolveTarget(
+        isListed ? { ...grant, database: [database ?? ""] } : grant,
+        site,
+      );
+      for (const [what, isThere] of target.lookups) {
+        lookups.set(what, entryOf(lookups, what, () => false) || isThere);
+      }
+      const { objects, defaults } = rulesOf(claimed, target, site);
+      site.objects.push(...objects);
+      site.defaults.push(...defaults);
+    }
+    const absent = [...lookups].flatMap(([what, isThere]) => (isThere ? [] : [what]));
+    if (
+      claim &&
+      claimed.standing === "wanted" &&
+      !claimed.isOptional &&
+      isComplete &&
+      absent.length > 0
+    ) {
+      notify("skipped", [claim.id], `Not there yet, and picked up once it is: ${someOf(absent)}.`);
+    }
+  }
+  return [...sites.values()];
+}
