@@ -1,10 +1,7 @@
-export type {
-  AccessArgs,
-  GrantSpec,
-  MembershipArgs,
-  ServerArgs,
-} from "./provider/resources/args";
+export type { AccessArgs, GrantSpec, MembershipArgs, ServerArgs } from "./provider/resources/args";
 export { CustomRole, type CustomRoleArgs } from "./provider/resources/custom-role";
 export { Database, type DatabaseArgs } from "./provider/resources/database";
 export { Grant, type GrantArgs } from "./provider/resources/grant";
 export { User, type UserArgs } from "./provider/resources/user";
+export type { ServiceDatabaseArgs } from "./components/service-args";
+export { ServiceDatabase } from "./components/service-database";

@@ -1,0 +1,2 @@
+export { RdsDatabase } from "./rds-database";
+export type { IamLoginArgs, RdsDatabaseArgs } from "./rds-database-args";

@@ -1,0 +1,99 @@
+import * as aws from "@pulumi/aws";
+import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { User, type UserArgs } from "../../provider/resources/user";
+import { strict } from "../../provider/spec/fields";
+import { LEVELS } from "../../provider/spec/levels";
+import { ROLE_SUFFIXES } from "../../provider/spec/service";
+import type { ArgRules } from "../check-args";
+import { ServiceComponent } from "../service-component";
+import { serviceRules } from "../service-rules";
+import { attachPolicy, iamRoles } from "./attachments";
+import { connectPolicy } from "./connect-policy";
+import { policyNamePrefix } from "./policy-name";
+import type { RdsDatabaseArgs } from "./rds-database-args";
+import { rdsTarget } from "./rds-target";
+import { identify, resolveTarget } from "./resolve-target";
+
+type IamKey = "owner" | "read" | "write" | "owningWrite";
+type ByIamKey = Partial<Record<IamKey, pulumi.Output<string>>>;
+
+const IAM_KEYS: readonly IamKey[] = ["owner", ...LEVELS];
+const IAM_SUFFIX = "_iam";
+
+const iamLogin = z.preprocess(
+  (value) => (value === false ? undefined : value),
+  strict({ attachTo: iamRoles.optional() }).optional(),
+);
+
+function rdsRules(name: string, keys: readonly IamKey[]): ArgRules {
+  return serviceRules("RdsDatabase", name, {
+    fields: {
+      instance: rdsTarget,
+      iam: strict(Object.fromEntries(IAM_KEYS.map((key) => [key, iamLogin.optional()]))).optional(),
+    },
+    plain: { iam: "Give a plain value; in attachTo, an aws.iam.Role or its name as text." },
+    suffixes: keys.map((key) => (key === "owner" ? "" : ROLE_SUFFIXES[key]) + IAM_SUFFIX),
+  });
+}
+
+/**
+ * A `ServiceDatabase` on RDS or Aurora. Each of its four roles gets a login `<role>_iam` and a
+ * policy that allows `rds-db:connect` as that login on that server alone. The four never hold
+ * `rds_iam` themselves, since it would switch off the passwords of their members.
+ *
+ * ```ts
+ * new RdsDatabase("orders", { instance, iam: { write: { attachTo: [appRole] } } });
+ * // CREATE ROLE "orders_readwrite_iam" LOGIN; GRANT "rds_iam" TO "orders_readwrite_iam" …
+ * ```
+ */
+export class RdsDatabase extends ServiceComponent {
+  /** The names of the IAM logins. One that `iam` leaves out is absent. */
+  readonly iamUsers: Readonly<ByIamKey>;
+  /** The ARNs of their policies, by the same keys. */
+  readonly policyArns: Readonly<ByIamKey>;
+
+  constructor(name: string, args: RdsDatabaseArgs, opts?: pulumi.ComponentResourceOptions) {
+    // A JavaScript caller may leave the args out, and should hear that `instance` is missing.
+    const given: Partial<RdsDatabaseArgs> = { ...args };
+    const keys = IAM_KEYS.filter((key) => given.iam?.[key] !== false);
+    const rules = rdsRules(name, keys);
+    const checkable = { ...given, instance: identify(given.instance) };
+    super("pgaccess:aws:RdsDatabase", name, checkable, rules, opts);
+
+    const target = resolveTarget(rules.subject, args.instance);
+    const iamUsers: ByIamKey = {};
+    const policyArns: ByIamKey = {};
+    for (const key of keys) {
+      const child = `${name}-${key}-iam`;
+      const login = new User(child, this.loginArgs(key, args), { parent: this });
+      const policy = new aws.iam.Policy(
+        child,
+        {
+          namePrefix: policyNamePrefix(name, key),
+          policy: pulumi.all([target, login.name]).apply((parts) => connectPolicy(...parts)),
+        },
+        { parent: this },
+      );
+      const { attachTo = [] } = { ...args.iam?.[key] };
+      attachPolicy(child, policy, attachTo, this);
+      iamUsers[key] = login.name;
+      policyArns[key] = policy.arn;
+    }
+    this.iamUsers = iamUsers;
+    this.policyArns = policyArns;
+    this.registerOutputs({ ...this.serviceOutputs, iamUsers, policyArns });
+  }
+
+  private loginArgs(key: IamKey, { adopt, server }: RdsDatabaseArgs): UserArgs {
+    const role = key === "owner" ? this.user : this.roles[key];
+    return {
+      name: pulumi.concat(role, IAM_SUFFIX),
+      grantRoles: ["rds_iam", role],
+      // So that the tables which its migrations make belong to the service.
+      ...(key === "owner" && { settings: { role } }),
+      adopt,
+      server,
+    };
+  }
+}

@@ -1,0 +1,29 @@
+import * as pulumi from "@pulumi/pulumi";
+import { parse } from "../../provider/spec/faults";
+import { refusal } from "../check-args";
+import type { RdsDatabaseArgs } from "./rds-database-args";
+import { rdsTarget, type RdsTarget } from "./rds-target";
+
+/** An instance or a cluster as `{ arn, resourceId }`. Anything else is left for the check. */
+export function identify(instance: unknown): unknown {
+  if (!pulumi.Resource.isInstance(instance)) return instance;
+  const field = (key: string): unknown => Reflect.get(instance, key);
+  return { arn: field("arn"), resourceId: field("clusterResourceId") ?? field("resourceId") };
+}
+
+export function resolveTarget(
+  subject: string,
+  instance: RdsDatabaseArgs["instance"],
+): pulumi.Output<RdsTarget> {
+  const settle = (value: unknown): pulumi.Output<object> => pulumi.output(value as object);
+  return settle(instance)
+    .apply((resolved) => settle(identify(resolved)))
+    .apply((identity) => {
+      const { value, faults } = parse(rdsTarget, identity);
+      if (!faults) return value;
+      throw refusal(
+        subject,
+        faults.map(({ path, message }) => ({ path: ["instance", ...path], message })),
+      );
+    });
+}

@@ -1,0 +1,94 @@
+import { isIPv6 } from "node:net";
+
+/** All that an application needs to log in to one database. */
+export interface Connection {
+  /** A host name, an IP address or the directory of a socket. */
+  readonly host: string;
+  readonly port: number;
+  readonly database: string;
+  readonly user: string;
+  readonly password?: string | undefined;
+  /** The server's, as libpq means it. */
+  readonly sslMode?: string | undefined;
+}
+
+type Parameters = Record<string, string | undefined>;
+
+// To libpq these mean "TLS if the server has it". pg would insist on TLS, and verify it.
+const OPTIONAL_TLS = ["allow", "prefer"];
+
+const isSocket = (host: string): boolean => host.startsWith("/");
+
+/** Also encodes what `encodeURIComponent` leaves for a shell to trip over. */
+function encode(text: string): string {
+  return encodeURIComponent(text).replace(
+    /[!'()*]/g,
+    (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
+function defined(parameters: Parameters): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(parameters).filter((entry): entry is [string, string] => entry[1] !== undefined),
+  );
+}
+
+function query(parameters: Parameters): string {
+  const pairs = Object.entries(defined(parameters)).map(([key, text]) => `${key}=${encode(text)}`);
+  return pairs.length > 0 ? `?${pairs.join("&")}` : "";
+}
+
+function address({ host, port }: Connection): string {
+  // A URL has no place between brackets for the zone in "fe80::1%eth0".
+  return `${isIPv6(host) && !host.includes("%") ? `[${host}]` : encode(host)}:${port}`;
+}
+
+function portableSslMode({ host, sslMode }: Connection): string | undefined {
+  // On a socket libpq ignores the mode, and pg would ask for TLS that no server offers there.
+  return isSocket(host) || OPTIONAL_TLS.includes(sslMode ?? "") ? undefined : sslMode;
+}
+
+/**
+ * pg reads the path with `decodeURI`, so what that does not decode must stand unencoded. That
+ * leaves no path for a name with "?" or "#", or with a segment that a URL parser resolves.
+ */
+function databasePath(database: string): string | undefined {
+  if (/[?#]|(^|\/)\.\.?(\/|$)/.test(database)) return undefined;
+  return database.replace(/[^;/:@&=+$,]+/g, encode);
+}
+
+/** A URL that `pg` and libpq both read. */
+export function connectionUrl(connection: Connection): string {
+  const { database, user, password } = connection;
+  const login = password === undefined ? encode(user) : `${encode(user)}:${encode(password)}`;
+  const path = databasePath(database);
+  const parameters = query({
+    dbname: path === undefined ? database : undefined,
+    sslmode: portableSslMode(connection),
+  });
+  return `postgresql://${login}@${address(connection)}/${path ?? ""}${parameters}`;
+}
+
+/** A URL for the PostgreSQL JDBC driver, which reaches a socket through junixsocket. */
+export function jdbcUrl(connection: Connection): string {
+  const { host, port, database, user, password } = connection;
+  const socket = isSocket(host) && {
+    socketFactory: "org.newsclub.net.unix.AFUNIXSocketFactory$FactoryArg",
+    socketFactoryArg: `${host}/.s.PGSQL.${port}`,
+  };
+  const parameters = query({ user, password, sslmode: portableSslMode(connection), ...socket });
+  return `jdbc:postgresql://${socket ? "localhost" : address(connection)}/${encode(database)}${parameters}`;
+}
+
+/** libpq's variables, and `DATABASE_URL`. */
+export function connectionEnv(connection: Connection): Record<string, string> {
+  return defined({
+    PGHOST: connection.host,
+    PGPORT: String(connection.port),
+    PGDATABASE: connection.database,
+    PGUSER: connection.user,
+    PGPASSWORD: connection.password,
+    PGSSLMODE: portableSslMode(connection),
+    DATABASE_URL: connectionUrl(connection),
+  });
+}

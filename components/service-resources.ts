@@ -1,0 +1,109 @@
+import * as pulumi from "@pulumi/pulumi";
+import { CustomRole, type CustomRoleArgs } from "../provider/resources/custom-role";
+import { Database, type DatabaseArgs } from "../provider/resources/database";
+import { User, type UserArgs } from "../provider/resources/user";
+import { databaseFields } from "../provider/spec/database";
+import type { Level } from "../provider/spec/levels";
+import { serviceOwner, serviceRole, type Service } from "../provider/spec/service";
+import { checkArgs, isPending, type ArgRules } from "./check-args";
+import type { ServiceDatabaseArgs } from "./service-args";
+
+interface ServiceResources {
+  readonly service: pulumi.Output<Service>;
+  readonly owner: User;
+  readonly password: pulumi.Output<string | undefined>;
+  readonly roles: Readonly<Record<Level, CustomRole>>;
+  readonly all: readonly pulumi.Resource[];
+}
+
+/** The names, checked again once those that are Outputs are known. */
+function resolveService(
+  resource: string,
+  args: ServiceDatabaseArgs,
+  rules: ArgRules,
+): pulumi.Output<Service> {
+  const { name = resource, user = name, shared = false } = args;
+  return pulumi.all([name, user]).apply((names: (string | undefined)[]) => {
+    // An Output that turns out undefined is a fault, not a request for the default.
+    const [database = "", owner = ""] = names;
+    if (isPending(name) || isPending(user)) {
+      const given = args.user === undefined ? {} : { user: owner };
+      checkArgs(rules, { ...args, name: database, ...given });
+    }
+    return { database, user: owner, shared };
+  });
+}
+
+/** Each field as an Output of its own, since a resource's args cannot be one Output. */
+function fieldsOf(args: pulumi.Output<object>, keys: readonly string[]): object {
+  return Object.fromEntries(
+    keys.map((key) => [key, args.apply((fields): unknown => Reflect.get(fields, key))]),
+  );
+}
+
+function ownerArgs(service: pulumi.Output<Service>, args: ServiceDatabaseArgs): UserArgs {
+  const { password, passwordVersion, adopt, server } = args;
+  const given = pulumi.output(password);
+  return {
+    ...fieldsOf(service.apply(serviceOwner), ["name", "exclusive", "grants", "ownSchemas"]),
+    generatePassword: pulumi.unsecret(given.apply((value) => value === undefined)),
+    // Pulumi leaves out an input that turns out undefined, which its types do not say.
+    password: given.apply((value) =>
+      value === false ? undefined : value,
+    ) as pulumi.Output<string>,
+    passwordVersion,
+    adopt,
+    server,
+  };
+}
+
+function roleArgs(
+  service: pulumi.Output<Service>,
+  level: Level,
+  { adopt, server }: ServiceDatabaseArgs,
+): CustomRoleArgs {
+  const role = service.apply((names) => serviceRole(names, level));
+  return { ...fieldsOf(role, ["name", "serves", "grantRoles", "grants"]), adopt, server };
+}
+
+function databaseArgs(service: pulumi.Output<Service>, args: ServiceDatabaseArgs): DatabaseArgs {
+  const given = Object.entries(args).filter(([key]) => key in databaseFields);
+  return {
+    ...Object.fromEntries(given),
+    // Without a name of the user's, the Database takes its own and so refuses to be dropped.
+    ...(args.name !== undefined && { name: service.database }),
+    owner: service.user,
+    adopt: args.adopt,
+    server: args.server,
+  };
+}
+
+/** Makes a service's resources, each after those that it names. */
+export function createService(
+  resource: string,
+  args: ServiceDatabaseArgs,
+  rules: ArgRules,
+  parent: pulumi.Resource,
+): ServiceResources {
+  const service = resolveService(resource, args, rules);
+  const owner = new User(`${resource}-owner`, ownerArgs(service, args), { parent });
+  const base = args.shared
+    ? [owner]
+    : [owner, new Database(resource, databaseArgs(service, args), { parent, dependsOn: owner })];
+
+  const createRole = (level: Level, ...below: CustomRole[]): CustomRole =>
+    new CustomRole(`${resource}-${level}`, roleArgs(service, level, args), {
+      parent,
+      dependsOn: [...base, ...below],
+    });
+  const read = createRole("read");
+  const write = createRole("write", read);
+  const owningWrite = createRole("owningWrite", write);
+
+  // In a preview an output that is absent counts as unknown, and would make `url` so too.
+  const password = pulumi
+    .output(args.password)
+    .apply((given) => (given === false ? pulumi.output(undefined) : owner.password));
+  const roles = { read, write, owningWrite };
+  return { service, owner, password, roles, all: [...base, read, write, owningWrite] };
+}
