@@ -1,0 +1,46 @@
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { messageOf } from "../spec/user-error";
+import { decodeText } from "./decode";
+import { parseDocuments, type FileDocument } from "./documents";
+import { FileError, fileError } from "./file-error";
+import { LIMITS } from "./limits";
+
+const CHUNK_BYTES = 65_536;
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: "does not exist.",
+  EACCES: "cannot be read: permission denied.",
+  EISDIR: "is a folder. Name a file.",
+};
+
+function readBounded(file: string): Buffer {
+  const descriptor = openSync(file, "r");
+  try {
+    const chunks: Buffer[] = [];
+    // A pipe does not tell its size, so the bytes are counted too.
+    const { size } = fstatSync(descriptor);
+    for (let total = 0; Math.max(size, total) <= LIMITS.bytes;) {
+      const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+      const length = readSync(descriptor, chunk);
+      if (length === 0) return Buffer.concat(chunks);
+      chunks.push(chunk.subarray(0, length));
+      total += length;
+    }
+    throw fileError({ file }, `is larger than ${LIMITS.bytes / 1e6} MB. Split it.`);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** The documents of a YAML or JSON file. Whatever is wrong with it is thrown as a `FileError`. */
+export function readDocuments(file: string): FileDocument[] {
+  let bytes: Buffer;
+  try {
+    bytes = readBounded(file);
+  } catch (error) {
+    if (error instanceof FileError) throw error;
+    const { code = "" } = error as NodeJS.ErrnoException;
+    throw fileError({ file }, CAUSES[code] ?? `cannot be read: ${messageOf(error)}`);
+  }
+  return parseDocuments(decodeText(bytes, file), file);
+}
