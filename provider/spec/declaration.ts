@@ -2,7 +2,7 @@ import { z } from "zod";
 import { databaseFields } from "./database";
 import { parse, type Parsed } from "./faults";
 import { strict } from "./fields";
-import { roleGrantFields, roleGrantRules } from "./grant";
+import { roleGrantFields, roleGrantRules, UNADVERTISED_GRANT_FIELDS } from "./grant";
 import {
   customRoleFields,
   passwordFields,
@@ -54,7 +54,7 @@ const SCHEMAS: Readonly<Record<SpecKind, z.ZodType<Declaration>>> = {
       const spec = { ...specOf("User", fields), hasPassword: password !== undefined };
       return { spec, adopt, password };
     }),
-  Grant: strict({ ...roleGrantFields, server })
+  Grant: strict({ ...roleGrantFields, server }, UNADVERTISED_GRANT_FIELDS)
     .check(...roleGrantRules)
     .transform((fields) => ({ spec: specOf("Grant", fields), adopt: false })),
 };

@@ -63,7 +63,12 @@ export const grantFields = {
   implied: z.boolean().default(true),
   creators: listOf(roleName).default([]),
   ...windowFields,
+  /** The name of the PostgRegent Permission that it came from. It changes no privilege. */
+  permission: filledText.optional(),
 };
+
+/** Fields that our own formats set, and that no public type offers. */
+export const UNADVERTISED_GRANT_FIELDS = ["permission"];
 
 export type GrantSpec = z.output<z.ZodObject<typeof grantFields>>;
 
@@ -135,7 +140,7 @@ export function grantRules(database: "required" | "optional"): z.core.$ZodCheck<
 }
 
 export function grantSchema(database: "required" | "optional"): z.ZodType<GrantSpec> {
-  return strict(grantFields).check(...grantRules(database));
+  return strict(grantFields, UNADVERTISED_GRANT_FIELDS).check(...grantRules(database));
 }
 
 /** The fields of a `Grant` resource. */

@@ -27,6 +27,9 @@ const membership = strict({
 
 export type MembershipSpec = z.output<typeof membership>;
 
+/** As an entry's `service`: not a guest in the database. No role can have this name. */
+export const OWN_SERVICE = "public";
+
 const accessEntry = strict(
   {
     database: identifier
@@ -37,8 +40,8 @@ const accessEntry = strict(
     ...windowFields,
     reason: filledText.refine((reason) => !/^\s+$/.test(reason), "is blank. Say why."),
     startAsOwner: z.boolean().optional(),
-    /** Joins only the roles of the service with this owner. */
-    service: roleName.optional(),
+    /** Joins only the roles of the service with this owner; `OWN_SERVICE` is the database's own. */
+    service: identifier.optional(),
   },
   ["service"],
 ).check(

@@ -1,5 +1,5 @@
 import { LEVELS, type Level } from "../../spec/levels";
-import type { AccessEntry } from "../../spec/role";
+import { OWN_SERVICE, type AccessEntry } from "../../spec/role";
 import type { CustomRoleSpec, UserSpec } from "../../spec/spec";
 import { named } from "../../spec/user-error";
 import { schemaOwner, type Catalog } from "../catalog";
@@ -60,7 +60,9 @@ export function accessOf(versions: readonly Version[], world: World, notify: Not
         if (!standing) continue;
         const { namespace } = version.spec;
         const mayJoin = ({ owner, spec }: Served): boolean =>
-          (entry.service === undefined || entry.service === owner) &&
+          (entry.service === OWN_SERVICE
+            ? spec.serves?.schema === undefined
+            : entry.service === undefined || entry.service === owner) &&
           (!entry.allDatabases || namespace === undefined || namespace === spec.namespace);
         const found = (entry.database === undefined ? [...byDatabase.keys()] : [entry.database])
           .map((database) => {
