@@ -1,0 +1,71 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Catalog } from "../plan/catalog";
+import { authorityOf } from "../plan/role-graph";
+import { counted, named, someOf, UserError } from "../spec/user-error";
+import { withRights } from "./borrow";
+import type { Connection } from "./connection";
+
+const POLL_MS = 20;
+const MOST_POLLS = 250;
+
+/** Somebody's connection to the server. */
+export interface Backend {
+  readonly pid: number;
+  readonly login: string;
+  readonly application: string | null;
+}
+
+/** The other connections that meet a condition on `pg_stat_activity`. */
+export function backendsWhere(connection: Connection, condition: string): Promise<Backend[]> {
+  return connection.read(`
+    SELECT pid, usename AS login, application_name AS application FROM pg_stat_activity
+    WHERE usename IS NOT NULL AND pid <> pg_backend_pid() AND (${condition}) ORDER BY pid`);
+}
+
+export function describeBackends(backends: readonly Backend[]): string {
+  return someOf(
+    backends.map(
+      ({ pid, login, application }) =>
+        `${named(login)} (process ${pid}${application ? `, ${named(application)}` : ""})`,
+    ),
+  );
+}
+
+/** Ends connections, and returns once they are gone. */
+export async function endBackends(
+  connection: Connection,
+  backends: readonly Backend[],
+  catalog: Catalog,
+): Promise<void> {
+  if (backends.length === 0) return;
+  const isListed = `pid IN (${backends.map(({ pid }) => pid).join(", ")})`;
+  const maySignal = authorityOf(catalog).inherited.has("pg_signal_backend");
+  const needs = maySignal ? [] : backends.map(({ login }) => login);
+  const terminate = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE ${isListed}`;
+  await connection.begin([...withRights([terminate], { needs }, catalog), "ROLLBACK"]);
+  for (let polls = 0; ; polls += 1) {
+    const left = await backendsWhere(connection, isListed);
+    if (left.length === 0) return;
+    if (polls === MOST_POLLS) {
+      const count = counted(left.length, "connection");
+      throw new UserError(`${count} did not end: ${describeBackends(left)}. Try again.`);
+    }
+    await sleep(POLL_MS);
+  }
+}
+
+/** After a wait for a lock has timed out: who holds what a GRANT or an ALTER can wait for. */
+export async function likelyBlockers(connection: Connection): Promise<Backend[]> {
+  const holding = (lock: string): string =>
+    `pid IN (SELECT pid FROM pg_locks WHERE granted AND ${lock})`;
+  const isHere = "datname = current_database()";
+  for (const condition of [
+    `${isHere} AND ${holding("mode = 'AccessExclusiveLock'")}`,
+    `${isHere} AND ${holding("locktype = 'transactionid'")}`,
+    holding("locktype = 'transactionid'"),
+  ]) {
+    const found = await backendsWhere(connection, condition);
+    if (found.length > 0) return found;
+  }
+  return [];
+}

@@ -1,0 +1,125 @@
+import type { Client, QueryResult } from "pg";
+import type { ServerSpec } from "../spec/server";
+import { messageOf, oneLine } from "../spec/user-error";
+import { codeOf, isServerError, Unreachable } from "./errors";
+import { addressOf } from "./resolve-server";
+
+/** For statements that copy or move data, and so may be silent for long. */
+const PATIENT_MS = 3_600_000;
+const LEAST_SILENCE_MS = 10_000;
+const GOODBYE_MS = 1000;
+
+export interface QueryOptions {
+  readonly patient?: boolean;
+}
+
+/**
+ * Overrides what a database's owner can set for it. SET LOCAL works through PgBouncer, which
+ * refuses start-up options.
+ */
+function trustedSettings(version: number, { lockTimeout }: ServerSpec): string[] {
+  return [
+    "statement_timeout = 0",
+    ...(version >= 17 ? ["transaction_timeout = 0"] : []),
+    "idle_in_transaction_session_timeout = 0",
+    "ROLE NONE",
+    "search_path = pg_catalog, pg_temp",
+    `lock_timeout = ${Math.ceil(lockTimeout * 1000)}`,
+    "quote_all_identifiers = off",
+    "row_security = on",
+    "jit = off",
+    ...(version >= 16 ? ["createrole_self_grant = ''"] : []),
+  ].map((setting) => `SET LOCAL ${setting}`);
+}
+
+/** One connection. Each call is one round trip, and none waits for ever. */
+export class Connection {
+  /** The server's major version. */
+  version = 0;
+  isOpen = true;
+
+  constructor(
+    private readonly client: Client,
+    private readonly server: ServerSpec,
+    readonly database: string,
+  ) {
+    const closed = (): void => {
+      this.isOpen = false;
+    };
+    client.on("error", closed).on("end", closed);
+    client.connection.on(
+      "parameterStatus",
+      (status: { parameterName: string; parameterValue: string }) => {
+        if (status.parameterName !== "server_version") return;
+        this.version = parseInt(status.parameterValue, 10);
+      },
+    );
+  }
+
+  /** Sends SQL as it is, and returns the rows of its last SELECT. */
+  async query<Row>(sql: string, { patient }: QueryOptions = {}): Promise<Row[]> {
+    const { lockTimeout, connectTimeout } = this.server;
+    const usual = Math.max(LEAST_SILENCE_MS, (2 * lockTimeout + connectTimeout) * 1000);
+    const limit = patient ? Math.max(usual, PATIENT_MS) : usual;
+    const timer = setTimeout(() => {
+      this.destroy(new Error(`no answer in ${limit / 1000} s`));
+    }, limit);
+    try {
+      const results = [(await this.client.query(sql)) as QueryResult | QueryResult[]].flat();
+      return (results.findLast(({ command }) => command === "SELECT")?.rows ?? []) as Row[];
+    } catch (error) {
+      const endsSession = /^(08|57P)/.test(codeOf(error) ?? "");
+      if (isServerError(error) && !endsSession) throw error;
+      this.destroy();
+      throw new Unreachable(
+        `The connection to ${addressOf(this.server)} was lost (${oneLine(messageOf(error))}). Try again.`,
+      );
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  read<Row>(select: string): Promise<Row[]> {
+    return this.transaction("READ ONLY", [select, "COMMIT"]);
+  }
+
+  /** Runs statements in one transaction. */
+  write<Row>(statements: readonly string[], options?: QueryOptions): Promise<Row[]> {
+    return this.transaction("READ WRITE", [...statements, "COMMIT"], options);
+  }
+
+  /** Runs statements in a transaction that stays open, unless they end it or one fails. */
+  begin<Row>(statements: readonly string[]): Promise<Row[]> {
+    return this.transaction("READ WRITE", statements);
+  }
+
+  async close(): Promise<void> {
+    if (!this.isOpen) return;
+    this.isOpen = false;
+    const timer = setTimeout(() => {
+      this.destroy();
+    }, GOODBYE_MS);
+    await this.client.end();
+    clearTimeout(timer);
+  }
+
+  destroy(reason?: Error): void {
+    this.isOpen = false;
+    this.client.connection.stream.destroy(reason);
+  }
+
+  private async transaction<Row>(
+    access: "READ ONLY" | "READ WRITE",
+    statements: readonly string[],
+    options?: QueryOptions,
+  ): Promise<Row[]> {
+    const begin = `BEGIN ISOLATION LEVEL READ COMMITTED, ${access}`;
+    const sql = [begin, ...trustedSettings(this.version, this.server), ...statements].join(";\n");
+    try {
+      return await this.query<Row>(sql, options);
+    } catch (error) {
+      if (this.isOpen) await this.query("ROLLBACK").catch(() => this.close());
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import type { Catalog } from "../plan/catalog";
+import type { ChangeOf } from "../plan/change";
+import { authorityOf } from "../plan/role-graph";
+import { quoteName, quoteText } from "../plan/sql/quote";
+import { counted, named, UserError } from "../spec/user-error";
+import { backendsWhere, describeBackends, endBackends, type Backend } from "./backends";
+import { withRights } from "./borrow";
+import type { Connection } from "./connection";
+import { APPLICATION_NAME } from "./connector";
+
+/**
+ * DROP DATABASE runs in no transaction, so the owner cannot be borrowed for it. The admin takes
+ * the database over first, and gives it back if the drop fails.
+ */
+export async function dropDatabase(
+  connection: Connection,
+  { database, owner, force }: ChangeOf<"dropDatabase">,
+  drop: string,
+  catalog: Catalog,
+): Promise<void> {
+  const connected = (): Promise<Backend[]> =>
+    backendsWhere(
+      connection,
+      `datname = ${quoteText(database)}
+        AND NOT (usename = session_user AND application_name = ${quoteText(APPLICATION_NAME)})`,
+    );
+  const users = force ? [] : await connected();
+  if (users.length > 0) {
+    throw new UserError(
+      `Database ${named(database)} has ${counted(users.length, "connection")}: ` +
+        `${describeBackends(users)}. Stop them, or set onDelete: "force-drop" and run up first.`,
+    );
+  }
+
+  const alter = `ALTER DATABASE ${quoteName(database)}`;
+  const admin = quoteName(catalog.admin);
+  const moves = !authorityOf(catalog).holds(owner);
+  const asOwner = (statements: string[]): Promise<unknown> =>
+    connection.write(withRights(statements, { needs: [owner] }, catalog));
+  await asOwner([
+    ...(moves ? [`${alter} OWNER TO ${admin}`] : []),
+    `${alter} ALLOW_CONNECTIONS false`,
+  ]);
+  try {
+    if (force) await endBackends(connection, await connected(), catalog);
+    await connection.query(drop, { patient: true });
+  } catch (error) {
+    const giveBack = [
+      `${alter} OWNER TO ${quoteName(owner)}`,
+      `GRANT CONNECT ON DATABASE ${quoteName(database)} TO ${admin}`,
+    ];
+    // If this fails too, the next up or destroy finds the database closed and finishes the job.
+    await asOwner([`${alter} ALLOW_CONNECTIONS true`, ...(moves ? giveBack : [])]).catch(
+      () => undefined,
+    );
+    throw error;
+  }
+}

@@ -1,0 +1,58 @@
+import { messageOf, oneLine, UserError } from "../spec/user-error";
+
+/** The server did not answer, or stopped answering. What was in flight may or may not have run. */
+export class Unreachable extends UserError {}
+
+/** The server answered, and would not let us in. */
+export class LoginRefused extends UserError {
+  constructor(
+    message: string,
+    readonly code: string | undefined,
+  ) {
+    super(message);
+  }
+}
+
+export const SQLSTATE = {
+  uniqueViolation: "23505",
+  invalidAuthorization: "28000",
+  invalidPassword: "28P01",
+  noSuchDatabase: "3D000",
+  deadlock: "40P01",
+  insufficientPrivilege: "42501",
+  duplicateDatabase: "42P04",
+  tooManyConnections: "53300",
+  lockNotAvailable: "55P03",
+  cannotConnectNow: "57P03",
+  internalError: "XX000",
+} as const;
+
+/** A SQLSTATE, or one of Node's codes such as `ECONNREFUSED`. */
+export function codeOf(error: unknown): string | undefined {
+  const code: unknown = error instanceof Object ? Reflect.get(error, "code") : undefined;
+  return typeof code === "string" ? code : undefined;
+}
+
+/** The server itself sent it. */
+export function isServerError(error: unknown): boolean {
+  return error instanceof Object && "severity" in error;
+}
+
+/** Another transaction changed the same catalog row, so a second try may well work. */
+export function isConflict(error: unknown): boolean {
+  const code = codeOf(error);
+  return (
+    code === SQLSTATE.internalError ||
+    code === SQLSTATE.deadlock ||
+    code === SQLSTATE.uniqueViolation
+  );
+}
+
+/** An error as a sentence on one line. The server's text may quote anybody's object names. */
+export function sentenceOf(error: unknown): string {
+  if (error instanceof UserError) return error.message;
+  if (!isServerError(error)) return `${oneLine(messageOf(error))}.`;
+  const { detail } = error as { detail?: string };
+  const text = [messageOf(error), detail?.replaceAll("\n", "; ")].filter(Boolean).join(": ");
+  return `PostgreSQL says: ${oneLine(text.slice(0, 600)).replace(/\.$/, "")}.`;
+}

@@ -1,0 +1,134 @@
+import type { Catalog, Contents, Extension, Link, ReadDetail } from "../plan/catalog";
+import { textArray } from "../plan/sql/quote";
+import { ALL_KINDS, OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
+import { parseAcl } from "./acl";
+import { isServerError, LoginRefused, sentenceOf } from "./errors";
+import { groupOf, groupsSql, jsonRows, type GroupRow } from "./object-groups";
+import type { Pool } from "./pool";
+
+/** Objects below this id came with the server. */
+const FIRST_USER_OID = 16384;
+
+interface ContentsRow {
+  groups: GroupRow[];
+  defaults: { code: string; creator: string; schema: string | null; acl: string[] }[];
+  extensions: Extension[];
+  links: Link[];
+}
+
+/** Built-in objects are many, and matter only once somebody is granted something on them. */
+function filtersOf(kind: ObjectKind, detail: ReadDetail): string[] {
+  const { within, catalog } = OBJECT_KINDS[kind];
+  const filters: string[] = [];
+  if (within === "schema") {
+    filters.push(`o.oid >= ${FIRST_USER_OID}
+      OR o.oid IN (SELECT objid FROM granted WHERE classid = '${catalog.relation}'::regclass)
+      OR ${catalog.namespace ?? ""} IN (SELECT oid FROM named_schemas)`);
+  }
+  if (kind === "column") {
+    const isNamed = ` OR (a.attnum > 0 AND o.relname = ANY (${textArray(detail.columnsOf)}))`;
+    filters.push(`a.attacl IS NOT NULL${detail.columnsOf.length > 0 ? isNamed : ""}`);
+  }
+  if (kind === "largeObject" && !detail.largeObjects) filters.push("o.lomacl IS NOT NULL");
+  return filters;
+}
+
+const LINKS = `
+  SELECT l.kind, cn.nspname AS schema, c.relname AS name,
+    pn.nspname AS "parentSchema", p.relname AS parent
+  FROM (
+    SELECT 'table' AS kind, inhrelid AS child, inhparent AS parent FROM pg_inherits
+    UNION ALL
+    SELECT 'sequence', objid, refobjid FROM pg_depend JOIN pg_sequence ON seqrelid = objid
+    WHERE classid = 'pg_class'::regclass AND refclassid = 'pg_class'::regclass AND deptype = 'a'
+  ) l
+  JOIN pg_class c ON c.oid = l.child AND c.relkind NOT IN ('i', 'I')
+  JOIN pg_class p ON p.oid = l.parent
+  JOIN pg_namespace cn ON cn.oid = c.relnamespace
+  JOIN pg_namespace pn ON pn.oid = p.relnamespace`;
+
+function contentsSql(detail: ReadDetail): string {
+  const groups = ALL_KINDS.filter((kind) => OBJECT_KINDS[kind].within !== "server").map((kind) =>
+    groupsSql(kind, {
+      where: filtersOf(kind, detail),
+      internal: `o.oid IN (SELECT objid FROM extension_members
+        WHERE classid = '${OBJECT_KINDS[kind].catalog.relation}'::regclass)`,
+    }),
+  );
+  return `
+    WITH extension_members AS MATERIALIZED (
+      SELECT classid, objid FROM pg_depend
+      WHERE refclassid = 'pg_extension'::regclass AND deptype = 'e'
+    ), granted AS MATERIALIZED (
+      SELECT classid, objid FROM pg_shdepend
+      WHERE dbid = (SELECT oid FROM pg_database WHERE datname = current_database())
+        AND objid < ${FIRST_USER_OID}
+    ), named_schemas AS MATERIALIZED (
+      SELECT oid FROM pg_namespace WHERE nspname = ANY (${textArray(detail.systemSchemas)})
+    )
+    SELECT ${jsonRows(groups.join(" UNION ALL "))} AS groups,
+      ${jsonRows(`
+        SELECT defaclobjtype AS code, pg_get_userbyid(defaclrole) AS creator, nspname AS schema,
+          defaclacl::text[] AS acl
+        FROM pg_default_acl LEFT JOIN pg_namespace n ON n.oid = defaclnamespace`)} AS defaults,
+      ${jsonRows(`
+        SELECT extname AS name, nspname AS schema, extversion AS version,
+          pg_get_userbyid(extowner) AS owner
+        FROM pg_extension JOIN pg_namespace n ON n.oid = extnamespace`)} AS extensions,
+      ${detail.links ? jsonRows(LINKS) : "'[]'::json"} AS links`;
+}
+
+function contentsOf({ groups, defaults, extensions, links }: ContentsRow): Contents {
+  return {
+    groups: groups.map(groupOf),
+    defaults: defaults.flatMap(({ code, creator, schema, acl }) =>
+      ALL_KINDS.filter((kind) => OBJECT_KINDS[kind].defaults?.code === code).map((kind) => ({
+        kind,
+        creator,
+        schema: schema ?? undefined,
+        acl: parseAcl(acl),
+      })),
+    ),
+    extensions,
+    links,
+  };
+}
+
+/**
+ * Adds what some databases hold to a catalog, in one query each and side by side. A database that
+ * turns us away is recorded as unreadable, so that it cannot stop the others.
+ */
+export async function readContents(
+  pool: Pool,
+  catalog: Catalog,
+  databases: readonly string[],
+  detail: ReadDetail,
+): Promise<Catalog> {
+  if (databases.length === 0) return catalog;
+  const sql = contentsSql(detail);
+  const contents = new Map(catalog.contents);
+  const unreadable = new Map(catalog.unreadable);
+  const failures: unknown[] = [];
+  const readOne = async (database: string): Promise<void> => {
+    contents.delete(database);
+    unreadable.delete(database);
+    try {
+      const [row] = await pool.read<ContentsRow>(database, sql);
+      if (row) contents.set(database, contentsOf(row));
+    } catch (error) {
+      if (error instanceof LoginRefused || isServerError(error)) {
+        unreadable.set(database, sentenceOf(error));
+      } else failures.push(error);
+    }
+  };
+  // In lanes, so that a server which has gone away is not waited for once for each database.
+  const queue = [...databases];
+  const lane = async (): Promise<void> => {
+    for (let next = queue.shift(); next !== undefined; next = queue.shift()) {
+      if (failures.length === 0) await readOne(next);
+    }
+  };
+  await Promise.all(Array.from({ length: pool.server.maxConnections }, lane));
+  if (failures.length > 0) throw failures[0];
+  return { ...catalog, contents, unreadable };
+}

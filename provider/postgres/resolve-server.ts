@@ -1,0 +1,106 @@
+import { userInfo } from "node:os";
+import { parseOrThrow } from "../spec/faults";
+import { suggestion } from "../spec/nearest-word";
+import { serverSchema, type ServerSpec } from "../spec/server";
+import { named, UserError } from "../spec/user-error";
+
+export type Env = Readonly<Record<string, string | undefined>>;
+type Fields = Readonly<Record<string, unknown>>;
+
+export interface ServerSources {
+  /** Stack config `pgaccess:servers`: an object, or its JSON. */
+  readonly servers?: unknown;
+  readonly env: Env;
+}
+
+export const DEFAULT_SERVER = "default";
+
+const LIBPQ_VARIABLES = {
+  host: "PGHOST",
+  port: "PGPORT",
+  user: "PGUSER",
+  password: "PGPASSWORD",
+  database: "PGDATABASE",
+  sslMode: "PGSSLMODE",
+  sslRootCert: "PGSSLROOTCERT",
+  sslCert: "PGSSLCERT",
+  sslKey: "PGSSLKEY",
+  connectTimeout: "PGCONNECT_TIMEOUT",
+} as const;
+
+export function systemUser(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container may run under an id that has no name.
+    return "unknown";
+  }
+}
+
+export function libpqFields(env: Env): Fields {
+  const given = Object.entries(LIBPQ_VARIABLES).flatMap(([field, variable]): [string, string][] => {
+    const value = env[variable];
+    // To libpq a timeout of 0 means none, and we always keep one.
+    return value && !(field === "connectTimeout" && value === "0") ? [[field, value]] : [];
+  });
+  return { user: systemUser(), ...Object.fromEntries(given) };
+}
+
+function isFields(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function entriesOf(source: unknown, what: string): Map<string, Fields> {
+  if (source === undefined || source === "") return new Map();
+  let value = source;
+  try {
+    if (typeof source === "string") value = JSON.parse(source) as object;
+  } catch {
+    // The parser's message would quote the text, which holds passwords.
+  }
+  if (isFields(value) && Object.values(value).every(isFields)) {
+    return new Map(Object.entries(value) as [string, Fields][]);
+  }
+  throw new UserError(
+    `${what} must be JSON that maps names to servers, such as ` +
+      '{"default": {"host": "db.example.com", "user": "admin"}}.',
+  );
+}
+
+function unknownServer(name: string, known: readonly string[]): UserError {
+  const fix = `pulumi config set --path pgaccess:servers.${name}.host HOST`;
+  if (name === DEFAULT_SERVER) {
+    return new UserError(`No server is configured. Set PGHOST, or run \`${fix}\`.`);
+  }
+  const hint = known.length > 0 ? ` ${suggestion(name, known)}` : "";
+  return new UserError(
+    `server: there is none named ${named(name)}.${hint} ` +
+      `To add it, run \`${fix}\`, or put it in PGACCESS_SERVERS.`,
+  );
+}
+
+/** The server that a name or an object stands for. There is no default host. */
+export function resolveServer(input: unknown, { servers, env }: ServerSources): ServerSpec {
+  const overrides = entriesOf(env.PGACCESS_SERVERS, "PGACCESS_SERVERS");
+  const byHost = ({ host, port = 5432 }: Fields): Fields | undefined =>
+    overrides.get(`${String(host)}:${String(port)}`) ?? overrides.get(String(host));
+  if (isFields(input)) return parseOrThrow(serverSchema, { ...input, ...byHost(input) }, "server");
+
+  const name = input ?? DEFAULT_SERVER;
+  if (typeof name !== "string") throw new UserError("server: must be a name or an object.");
+  const configured = entriesOf(servers, "The stack config pgaccess:servers");
+  const override = overrides.get(name);
+  // What libpq's variables hold for one host is never sent to another.
+  const usesLibpq = name === DEFAULT_SERVER && (override?.host ?? env.PGHOST) === env.PGHOST;
+  const base = configured.get(name) ?? (usesLibpq ? libpqFields(env) : {});
+  const fields = { ...base, ...(override ?? byHost(base)) };
+  if (fields.host === undefined && !configured.has(name) && !override) {
+    throw unknownServer(name, [...configured.keys(), ...overrides.keys()]);
+  }
+  return parseOrThrow(serverSchema, fields, `Server ${named(name)}`);
+}
+
+/** A server as a message names it. */
+export function addressOf({ host, port }: Pick<ServerSpec, "host" | "port">): string {
+  return `${host.includes(":") ? `[${host}]` : host}:${port}`;
+}

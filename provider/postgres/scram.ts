@@ -1,0 +1,43 @@
+import { createHash, createHmac, pbkdf2, randomBytes, randomInt } from "node:crypto";
+import { promisify } from "node:util";
+import { UserError } from "../spec/user-error";
+
+const ITERATIONS = 4096;
+const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
+const GENERATED_LENGTH = 32;
+const DROPPED_OR_SPACE = /\p{Default_Ignorable_Code_Point}|\u1680|\u1806/u;
+
+/** Letters and digits only, so that it needs no escaping anywhere. */
+export function generatePassword(): string {
+  return Array.from({ length: GENERATED_LENGTH }, () =>
+    ALPHABET.charAt(randomInt(ALPHABET.length)),
+  ).join("");
+}
+
+/** The password as the server and libpq hash it: after SASLprep, or as it is where that fails. */
+export async function preparePassword(password: string): Promise<string> {
+  if (/^\p{ASCII}*$/u.test(password)) return password;
+  const { saslprep } = await import("@mongodb-js/saslprep");
+  try {
+    const prepared = saslprep(password);
+    if (prepared !== "") return prepared;
+  } catch {
+    // It holds a character that SASLprep prohibits, such as an emoji.
+  }
+  if (password.normalize("NFKC") === password && !DROPPED_OR_SPACE.test(password)) return password;
+  throw new UserError(
+    "password: mixes characters that PostgreSQL's clients hash in different ways, such as an " +
+      "emoji with a ligature or a no-break space, so some could not log in. Choose another.",
+  );
+}
+
+/** What the server stores for a password. The password itself is never sent. */
+export async function scramVerifier(password: string): Promise<string> {
+  const salt = randomBytes(16);
+  const prepared = await preparePassword(password);
+  const salted = await promisify(pbkdf2)(prepared, salt, ITERATIONS, 32, "sha256");
+  const keyFor = (name: string): Buffer => createHmac("sha256", salted).update(name).digest();
+  const storedKey = createHash("sha256").update(keyFor("Client Key")).digest("base64");
+  const serverKey = keyFor("Server Key").toString("base64");
+  return `SCRAM-SHA-256$${ITERATIONS}:${salt.toString("base64")}$${storedKey}:${serverKey}`;
+}

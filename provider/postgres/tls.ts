@@ -1,0 +1,68 @@
+import { existsSync, readFileSync } from "node:fs";
+import { isIP } from "node:net";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { checkServerIdentity, type ConnectionOptions } from "node:tls";
+import type { ServerSpec } from "../spec/server";
+import { named, UserError } from "../spec/user-error";
+import { codeOf } from "./errors";
+
+/** `false` is a plain connection. */
+export type Transport = ConnectionOptions | false;
+
+const LIBPQ_FILES = {
+  sslRootCert: "root.crt",
+  sslCert: "postgresql.crt",
+  sslKey: "postgresql.key",
+} as const;
+
+/** A field holds PEM text or a path. Without it, libpq's own file counts if it is there. */
+function pemOf(server: ServerSpec, field: keyof typeof LIBPQ_FILES): string | undefined {
+  const given = server[field];
+  if (given?.includes("-----BEGIN")) return given;
+  const path = given ?? join(homedir(), ".postgresql", LIBPQ_FILES[field]);
+  if (given === undefined && !existsSync(path)) return undefined;
+  try {
+    return readFileSync(path, "utf8");
+  } catch (error) {
+    // A key that is not valid PEM would be taken for a path, and must not be shown.
+    const which = field === "sslKey" ? "the file" : named(path.slice(0, 200));
+    throw new UserError(
+      `server.${field}: cannot read ${which} (${codeOf(error) ?? "error"}). Give a path or PEM text.`,
+    );
+  }
+}
+
+function tlsOptions(server: ServerSpec): ConnectionOptions {
+  const { host, sslMode } = server;
+  const trustsSystem = server.sslRootCert === "system";
+  const ca = trustsSystem ? undefined : pemOf(server, "sslRootCert");
+  if (sslMode.startsWith("verify") && !trustsSystem && ca === undefined) {
+    throw new UserError(
+      `server.sslRootCert: sslMode ${sslMode} needs it. Give the CA's certificate, or "system".`,
+    );
+  }
+  // Anyone can get a certificate from a public CA, so there only the name proves anything.
+  const checksName = sslMode === "verify-full" || trustsSystem;
+  return {
+    ca,
+    cert: pemOf(server, "sslCert"),
+    key: pemOf(server, "sslKey"),
+    servername: isIP(host) ? undefined : host,
+    // As in libpq, a root certificate is checked in every mode once there is one.
+    rejectUnauthorized: trustsSystem || ca !== undefined,
+    checkServerIdentity: (_dialled, certificate) =>
+      checksName ? checkServerIdentity(host, certificate) : undefined,
+  };
+}
+
+/** What to try, in libpq's order for the server's `sslMode`. */
+export function transportsOf(server: ServerSpec): Transport[] {
+  const isSocket = (server.tunnel ?? server).host.startsWith("/");
+  if (server.sslMode === "disable" || isSocket) return [false];
+  const tls = tlsOptions(server);
+  if (server.sslMode === "allow") return [false, tls];
+  // An IAM token is a password that the server gets in the clear.
+  const mayBePlain = server.sslMode === "prefer" && server.sslRootCert !== "system";
+  return mayBePlain && !server.iamAuth ? [tls, false] : [tls];
+}
