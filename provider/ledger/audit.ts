@@ -1,0 +1,53 @@
+import { databaseOf, rolesOf } from "../plan/change";
+import type { World } from "../plan/claim";
+import { isDefined, unique } from "../plan/collections";
+import type { Statement } from "../plan/sql/statement";
+import { systemUser, type Env } from "../postgres/resolve-server";
+
+/** One statement in the audit log. */
+export interface AuditEntry {
+  /** An ISO timestamp, by the server's clock. */
+  readonly at: string;
+  readonly source: string;
+  readonly actor: string;
+  readonly reason?: string | null | undefined;
+  readonly roles: readonly string[];
+  /** Those that it is in or on, or that its role serves. */
+  readonly databases: readonly string[];
+  readonly statement: string;
+  /** False when its run was cut off, so that it may not have taken effect. */
+  readonly confirmed: boolean;
+}
+
+export function actorOf(env: Env): string {
+  return (
+    [env.PGACCESS_ACTOR, env.GITHUB_ACTOR, env.GITLAB_USER_LOGIN].find(Boolean) ?? systemUser()
+  );
+}
+
+/** Describes the statements of one plan for the log. */
+export function auditor(
+  { claims }: World,
+  actor: string,
+): (statement: Statement, at: number, confirmed: boolean) => AuditEntry {
+  const sources = new Map(claims.map(({ id, source }) => [id, source]));
+  const served = new Map(
+    claims.flatMap(({ spec }) =>
+      spec.kind === "CustomRole" && spec.serves ? [[spec.name, spec.serves.database]] : [],
+    ),
+  );
+  return ({ change, sql }, at, confirmed) => {
+    const roles = rolesOf(change);
+    const databases = [databaseOf(change), ...roles.map((role) => served.get(role))];
+    return {
+      at: new Date(at).toISOString(),
+      source: sources.get(change.cause.claims[0] ?? "") ?? "",
+      actor,
+      reason: change.cause.reason,
+      roles,
+      databases: unique(databases.filter(isDefined)),
+      statement: sql.join("; "),
+      confirmed,
+    };
+  };
+}

@@ -1,0 +1,120 @@
+import { quoteName, quoteText } from "../plan/sql/quote";
+import { backendsWhere, describeBackends } from "../postgres/backends";
+import type { Connection } from "../postgres/connection";
+import { APPLICATION_NAME } from "../postgres/connector";
+import { codeOf, isServerError, sentenceOf, SQLSTATE } from "../postgres/errors";
+import type { Pool } from "../postgres/pool";
+import { addressOf } from "../postgres/resolve-server";
+import type { LedgerPlace } from "../spec/server";
+import { named, UserError } from "../spec/user-error";
+import { migrationsFrom } from "./migrations";
+import { describeLedger } from "./place";
+import { NO_LEDGER, readTables, schemaSql, type Ledger, type LedgerSchema } from "./read";
+import { LedgerWriter } from "./writer";
+
+/** "pgac" and "cess" in ASCII. */
+const LOCK_KEY = [0x70676163, 0x63657373] as const;
+
+function cannotCreate(place: LedgerPlace, error: unknown, fix: string): unknown {
+  if (!isServerError(error)) return error;
+  return new UserError(`${describeLedger(place)} cannot be created. ${sentenceOf(error)} ${fix}`);
+}
+
+/** Makes sure that the server takes writes, and that the ledger's database is there. */
+export async function prepareLedger(pool: Pool, place: LedgerPlace): Promise<void> {
+  const [server] = await pool.read<{ isReplica: boolean; owner: string | null; admin: string }>(
+    undefined,
+    `SELECT pg_is_in_recovery() AS "isReplica", session_user AS admin,
+      (SELECT pg_get_userbyid(datdba) FROM pg_database
+        WHERE datname = ${quoteText(place.database)}) AS owner`,
+  );
+  if (!server || server.isReplica) {
+    throw new UserError(`${addressOf(pool.server)} is a read replica. Set host to the primary.`);
+  }
+  if (!place.dedicated || server.owner === server.admin) return;
+  if (server.owner !== null) throw notTheAdmin(place, server.owner);
+  try {
+    const sql = `CREATE DATABASE ${quoteName(place.database)} TEMPLATE template0`;
+    await pool.use(undefined, (connection) => connection.query(sql));
+  } catch (error) {
+    const code = codeOf(error);
+    if (code === SQLSTATE.duplicateDatabase || code === SQLSTATE.uniqueViolation) return;
+    const fix =
+      `A superuser can run \`ALTER ROLE ${quoteName(server.admin)} CREATEDB;\`, ` +
+      "or set the server's ledger to a schema in an existing database.";
+    throw cannotCreate(place, error, fix);
+  }
+}
+
+function notTheAdmin(place: LedgerPlace, owner: string): UserError {
+  return new UserError(
+    `${describeLedger(place)} belongs to ${named(owner)}. ` +
+      "All writers to one server share one admin, so connect as that role.",
+  );
+}
+
+async function takeLock(
+  connection: Connection,
+  pool: Pool,
+  place: LedgerPlace,
+  actor: string,
+): Promise<LedgerSchema | undefined> {
+  try {
+    const [schema] = await connection.begin<LedgerSchema>([
+      `SET LOCAL application_name = ${quoteText(`${APPLICATION_NAME} for ${actor}`)}`,
+      `SELECT pg_advisory_xact_lock(${LOCK_KEY.join(", ")})`,
+      schemaSql(place),
+    ]);
+    return schema;
+  } catch (error) {
+    if (codeOf(error) !== SQLSTATE.lockNotAvailable) throw error;
+    const holders = await backendsWhere(
+      connection,
+      `datname = current_database() AND pid IN (SELECT pid FROM pg_locks
+        WHERE locktype = 'advisory' AND granted AND (classid, objid) = (${LOCK_KEY.join(", ")}))`,
+    );
+    throw new UserError(
+      `Waited ${pool.server.lockTimeout} s for the lock on ${addressOf(pool.server)}, which ` +
+        `${describeBackends(holders) || "another writer"} holds. Try again, or raise lockTimeout.`,
+    );
+  }
+}
+
+async function upToDate(
+  pool: Pool,
+  place: LedgerPlace,
+  schema: LedgerSchema | undefined,
+): Promise<Ledger> {
+  if (schema && !schema.isOwn) throw notTheAdmin(place, schema.owner);
+  const ledger = schema?.hasTables ? await readTables(pool, place) : NO_LEDGER;
+  const migrations = migrationsFrom(ledger.format, place);
+  if (migrations.length === 0) return ledger;
+  const create = schema ? [] : [`CREATE SCHEMA ${quoteName(place.schema)}`];
+  try {
+    await pool.use(place.database, (connection) => connection.write([...create, ...migrations]));
+  } catch (error) {
+    throw cannotCreate(place, error, "The admin needs CREATE on that database.");
+  }
+  return readTables(pool, place);
+}
+
+/**
+ * Holds the server's one lock while `work` runs. It is a transaction's lock, so that it works
+ * through PgBouncer and goes when its holder dies.
+ */
+export function withLedger<Result>(
+  pool: Pool,
+  place: LedgerPlace,
+  actor: string,
+  work: (ledger: Ledger, writer: LedgerWriter) => Promise<Result>,
+): Promise<Result> {
+  return pool.use(place.database, async (connection) => {
+    const schema = await takeLock(connection, pool, place, actor);
+    try {
+      const ledger = await upToDate(pool, place, schema);
+      return await work(ledger, new LedgerWriter(pool, place, ledger, () => connection.isOpen));
+    } finally {
+      await connection.query("ROLLBACK").catch(() => connection.close());
+    }
+  });
+}

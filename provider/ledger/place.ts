@@ -1,0 +1,20 @@
+import { quoteName } from "../plan/sql/quote";
+import type { LedgerPlace, ServerSpec } from "../spec/server";
+import { named } from "../spec/user-error";
+
+export function ledgerPlace({ ledger }: Pick<ServerSpec, "ledger">): LedgerPlace {
+  return ledger
+    ? { ...ledger, dedicated: false }
+    : { database: "pgaccess", schema: "pgaccess", dedicated: true };
+}
+
+export function ledgerTable(
+  { schema }: LedgerPlace,
+  table: "meta" | "claims" | "audit" | "runs",
+): string {
+  return `${quoteName(schema)}.${table}`;
+}
+
+export function describeLedger({ database, schema, dedicated }: LedgerPlace): string {
+  return `The ledger (${dedicated ? "" : `schema ${named(schema)} of `}database ${named(database)})`;
+}

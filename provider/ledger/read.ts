@@ -1,0 +1,94 @@
+import type { Claim, OpaqueClaim } from "../plan/claim";
+import { quoteText } from "../plan/sql/quote";
+import { codeOf, isServerError, sentenceOf, SQLSTATE } from "../postgres/errors";
+import { jsonRows } from "../postgres/object-groups";
+import type { Pool } from "../postgres/pool";
+import type { LedgerPlace } from "../spec/server";
+import { named, UserError } from "../spec/user-error";
+import type { AuditEntry } from "./audit";
+import { claimsOf, type ClaimRow } from "./claim-rows";
+import { describeLedger, ledgerTable } from "./place";
+
+export interface Ledger {
+  /** 0 while there is none. */
+  readonly format: number;
+  readonly admin?: string;
+  /** It grows whenever a claim changes. */
+  readonly revision: number;
+  readonly claims: readonly Claim[];
+  readonly opaque: readonly OpaqueClaim[];
+  /** What a run was about to send, and has not logged. */
+  readonly inFlight: readonly AuditEntry[];
+  /** When each of `sync`, `watch` and the controller last finished, in milliseconds. */
+  readonly runs: readonly { command: string; actor: string; at: number }[];
+}
+
+export const NO_LEDGER: Ledger = {
+  format: 0,
+  revision: 0,
+  claims: [],
+  opaque: [],
+  inFlight: [],
+  runs: [],
+};
+
+export interface LedgerSchema {
+  readonly owner: string;
+  readonly isOwn: boolean;
+  readonly isAdmins: boolean;
+  readonly hasTables: boolean;
+}
+
+/** Who owns the ledger's schema. It asks the catalog alone: a stranger's view would run as us. */
+export function schemaSql({ schema }: LedgerPlace): string {
+  return `
+    SELECT rolname AS owner, rolname = session_user AS "isOwn",
+      rolsuper OR rolcreaterole AS "isAdmins",
+      EXISTS (SELECT FROM pg_class WHERE relnamespace = n.oid AND relname = 'meta') AS "hasTables"
+    FROM pg_namespace n JOIN pg_roles r ON r.oid = nspowner WHERE nspname = ${quoteText(schema)}`;
+}
+
+function notAReader(pool: Pool, place: LedgerPlace): UserError {
+  return new UserError(
+    `${describeLedger(place)} is closed to ${named(pool.server.user)}. ` +
+      "Connect as its admin, or list this role in the server's readers and run up.",
+  );
+}
+
+/** Reads a ledger whose schema is known to be an admin's. */
+export async function readTables(pool: Pool, place: LedgerPlace): Promise<Ledger> {
+  const [row] = await pool.read<Omit<Ledger, "claims" | "opaque"> & { rows: ClaimRow[] }>(
+    place.database,
+    `SELECT format, admin, revision::float8, in_flight AS "inFlight",
+      ${jsonRows(`
+        SELECT id, source, stack, kind, subject, state, spec, progress
+        FROM ${ledgerTable(place, "claims")} ORDER BY position`)} AS rows,
+      ${jsonRows(`
+        SELECT command, actor, floor(extract(epoch FROM at) * 1000) AS at
+        FROM ${ledgerTable(place, "runs")}`)} AS runs
+    FROM ${ledgerTable(place, "meta")}`,
+  );
+  // Row security hides the row.
+  if (!row) throw notAReader(pool, place);
+  const { rows, ...meta } = row;
+  return { ...meta, ...claimsOf(rows) };
+}
+
+/** Reads the ledger, and creates nothing. A missing one is empty; an unreadable one is an error. */
+export async function readLedger(pool: Pool, place: LedgerPlace): Promise<Ledger> {
+  try {
+    const [schema] = await pool.read<LedgerSchema>(place.database, schemaSql(place));
+    if (!schema?.hasTables) return NO_LEDGER;
+    if (schema.isOwn || schema.isAdmins) return await readTables(pool, place);
+    throw new UserError(
+      `${describeLedger(place)} belongs to ${named(schema.owner)}, which is no admin, so it is ` +
+        "not trusted. Set the server's ledger to another place.",
+    );
+  } catch (error) {
+    const code = codeOf(error);
+    if (code === SQLSTATE.noSuchDatabase && place.dedicated) return NO_LEDGER;
+    if (code === SQLSTATE.insufficientPrivilege) throw notAReader(pool, place);
+    if (!isServerError(error)) throw error;
+    throw new UserError(`${describeLedger(place)} cannot be read. ${sentenceOf(error)}`);
+  }
+}

@@ -1,0 +1,93 @@
+import type { Claim } from "../plan/claim";
+import { quoteText, textArray } from "../plan/sql/quote";
+import { Unreachable } from "../postgres/errors";
+import type { Pool } from "../postgres/pool";
+import type { LedgerPlace } from "../spec/server";
+import type { AuditEntry } from "./audit";
+import { rowOf } from "./claim-rows";
+import { ledgerTable } from "./place";
+import type { Ledger } from "./read";
+
+function json(value: unknown): string {
+  return `${quoteText(JSON.stringify(value))}::jsonb`;
+}
+
+export function recordRunSql(place: LedgerPlace, command: string, actor: string): string {
+  return `INSERT INTO ${ledgerTable(place, "runs")}
+    VALUES (${quoteText(command)}, ${quoteText(actor)}, now())
+    ON CONFLICT (command) DO UPDATE SET actor = excluded.actor, at = excluded.at`;
+}
+
+/** Writes to the ledger while its lock is held. */
+export class LedgerWriter {
+  private stored: ReadonlyMap<string, Claim>;
+  private unlogged: AuditEntry[];
+  private hasInFlight: boolean;
+
+  constructor(
+    private readonly pool: Pool,
+    private readonly place: LedgerPlace,
+    ledger: Ledger,
+    readonly holdsLock: () => boolean,
+  ) {
+    this.stored = new Map(ledger.claims.map((claim) => [claim.id, claim]));
+    // A run was cut off, and any of these may have been sent.
+    this.unlogged = [...ledger.inFlight];
+    this.hasInFlight = ledger.inFlight.length > 0;
+  }
+
+  /** Queues entries for the audit log. The next `save` writes them. */
+  log(entries: readonly AuditEntry[]): void {
+    this.unlogged = this.unlogged.concat(entries);
+  }
+
+  /** Commits the claims as they now are, and what is about to be sent, in one transaction. */
+  async save(claims: readonly Claim[], inFlight: readonly AuditEntry[] = []): Promise<void> {
+    const next = new Map(claims.map((claim) => [claim.id, claim]));
+    const changed = claims.filter((claim) => this.stored.get(claim.id) !== claim);
+    const gone = [...this.stored.keys()].filter((id) => !next.has(id));
+    const revises = changed.length + gone.length > 0;
+    if (!revises && !this.hasInFlight && this.unlogged.length + inFlight.length === 0) return;
+    if (!this.holdsLock()) throw new Unreachable("The ledger's lock was lost. Try again.");
+
+    const statements = [
+      ...this.claimsSql(changed, gone),
+      ...this.auditSql(),
+      `UPDATE ${ledgerTable(this.place, "meta")}
+        SET revision = revision + ${Number(revises)}, in_flight = ${json(inFlight)}`,
+    ];
+    await this.pool.use(this.place.database, (connection) => connection.write(statements));
+    this.stored = next;
+    this.unlogged = [];
+    this.hasInFlight = inFlight.length > 0;
+  }
+
+  private claimsSql(changed: readonly Claim[], gone: readonly string[]): string[] {
+    const table = ledgerTable(this.place, "claims");
+    const rows = changed.map((claim, index) => ({ ...rowOf(claim), position: index + 1 }));
+    const upsert = `
+      INSERT INTO ${table} (id, position, source, stack, kind, subject, state, spec, progress)
+      SELECT id, position + (SELECT coalesce(max(position), 0) FROM ${table}),
+        source, stack, kind, subject, state, spec, progress
+      FROM jsonb_populate_recordset(NULL::${table}, ${json(rows)})
+      ON CONFLICT (id) DO UPDATE SET source = excluded.source, stack = excluded.stack,
+        kind = excluded.kind, subject = excluded.subject, state = excluded.state,
+        spec = excluded.spec, progress = excluded.progress, updated_at = now()`;
+    return [
+      ...(rows.length > 0 ? [upsert] : []),
+      ...(gone.length > 0 ? [`DELETE FROM ${table} WHERE id = ANY (${textArray(gone)})`] : []),
+    ];
+  }
+
+  private auditSql(): string[] {
+    if (this.unlogged.length === 0) return [];
+    const table = ledgerTable(this.place, "audit");
+    const rows = this.unlogged.map((entry, index) => ({ ...entry, id: index + 1 }));
+    const columns = "at, source, actor, reason, roles, databases, statement, confirmed";
+    return [
+      `INSERT INTO ${table} (id, ${columns})
+      SELECT id + (SELECT coalesce(max(id), 0) FROM ${table}), ${columns}
+      FROM jsonb_populate_recordset(NULL::${table}, ${json(rows)})`,
+    ];
+  }
+}
