@@ -1,6 +1,7 @@
 import { holds } from "../catalog";
 import type { Claim, KeptPrivilege, World } from "../claim";
 import { keyOf } from "../collections";
+import { grantsIn } from "../refusals";
 import type { ClaimedGrant } from "./grants";
 import type { Want } from "./rules";
 import { selected } from "./selection";
@@ -61,7 +62,9 @@ function keyOfKept({ role, database, kind, schema, name, creator }: KeptPrivileg
 export function keptPrivileges(claim: Claim, before: World): KeptPrivilege[] {
   const { spec } = claim;
   const role = spec.kind === "Grant" ? spec.role : spec.name;
-  if (spec.kind === "Database" || !before.catalog.roles.has(role)) return [...claim.kept];
+  const entries = spec.kind === "User" ? [...spec.read, ...spec.write] : [];
+  const mayImply = grantsIn(spec).length > 0 || entries.some(({ schema }) => schema !== undefined);
+  if (!mayImply || !before.catalog.roles.has(role)) return [...claim.kept];
 
   // At the end of time every window has begun.
   const alone = {

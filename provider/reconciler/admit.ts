@@ -1,0 +1,212 @@
+import { isDeepStrictEqual } from "node:util";
+import {
+  declareSame,
+  describeClaim,
+  isActive,
+  subjectOf,
+  type Claim,
+  type World,
+} from "../plan/claim";
+import type { Spec } from "../spec/spec";
+import { named, oneLine, UserError } from "../spec/user-error";
+import type { Declare, Delete, Request } from "./request";
+
+/** A request, once its claim stands among the others. */
+export interface Admission {
+  readonly request: Request;
+  /** The claims whose changes it must see through. */
+  readonly claimIds: readonly string[];
+  readonly isCreate: boolean;
+  readonly sendsPassword: boolean;
+  readonly warning?: string;
+}
+
+export interface Admitted {
+  readonly world: World;
+  readonly admission: Admission;
+}
+
+/** Specs are equal if the ledger would store them alike. */
+export function isSameSpec(a: Spec, b: Spec): boolean {
+  return isDeepStrictEqual(JSON.parse(JSON.stringify(a)), JSON.parse(JSON.stringify(b)));
+}
+
+/** The specs that some claims have or had, each once, less the one that stays. */
+export function earlierSpecs(claims: readonly Claim[], staying: Spec): Spec[] {
+  return claims
+    .flatMap(({ spec, previous }) => [...previous, spec])
+    .filter((spec, index, all) => all.findIndex((other) => isSameSpec(spec, other)) === index)
+    .filter((spec) => !isSameSpec(spec, staying));
+}
+
+/** The same resource, as an earlier create left it. */
+export function isPredecessor(old: Claim, claim: Pick<Claim, "id" | "source" | "spec">): boolean {
+  const areGrants = old.spec.kind === "Grant" && claim.spec.kind === "Grant";
+  return (
+    old.id !== claim.id &&
+    old.source === claim.source &&
+    (areGrants || declareSame(old.spec, claim.spec))
+  );
+}
+
+export function isOnServer(spec: Spec, { catalog }: World): boolean {
+  if (spec.kind === "Grant") return false;
+  return (spec.kind === "Database" ? catalog.databases : catalog.roles).has(spec.name);
+}
+
+function describeSubject(spec: Spec): string {
+  return `${spec.kind === "Database" ? "Database" : "Role"} ${named(subjectOf(spec))}`;
+}
+
+function refuseOpaque(request: Request, { opaque }: World): void {
+  const isAbout = (kind: string, subject: string): boolean =>
+    request.type !== "delete" &&
+    subject === subjectOf(request.spec) &&
+    (kind === "Database") === (request.spec.kind === "Database");
+  const found = opaque.find(({ id, kind, subject }) => id === request.id || isAbout(kind, subject));
+  if (!found) return;
+  throw new UserError(
+    `A newer pulumi-pgaccess wrote the claim of ${oneLine(found.source)} on ` +
+      `${named(found.subject)}, which is therefore left alone. Upgrade the package.`,
+  );
+}
+
+function refuseTaken({ spec, stack, adopt }: Declare, holders: Claim[], world: World): void {
+  if (adopt) return;
+  const isOwn = holders.some((holder) => holder.stack === stack);
+  const isTaken = isOnServer(spec, world) && !isOwn;
+  const holder = holders.find((it) => it.stack !== stack && (isTaken || it.state !== "tombstone"));
+  if (!holder && !isTaken) return;
+  const verb = holder?.state === "tombstone" ? "was left behind by" : "is declared by";
+  const whose = holder ? `${verb} ${describeClaim(holder)}` : "exists, and no stack declares it";
+  throw new UserError(
+    `${describeSubject(spec)} ${whose}. Set adopt: true to take it over, or choose another name.`,
+  );
+}
+
+function versionOf(spec: Spec): string | undefined {
+  return spec.kind === "User" ? spec.passwordVersion : undefined;
+}
+
+function refuseFreshPassword({ spec, password }: Declare, holders: Claim[], world: World): void {
+  const role = world.catalog.roles.get(subjectOf(spec));
+  if (!password?.isFresh || !role) return;
+  const version = versionOf(spec);
+  const isAsked = version !== undefined && holders.every((it) => versionOf(it.spec) !== version);
+  const isUnused = holders.some((it) => it.passwordPending || (!isActive(it) && !role.login));
+  if (isAsked || isUnused) return;
+  throw new UserError(
+    `${describeSubject(spec)} exists, and a generated password would lock out whatever uses its ` +
+      "present one. If the resource was renamed, give it an alias. Otherwise set password, or " +
+      "set a new passwordVersion to rotate it.",
+  );
+}
+
+function admitCreate(request: Declare, world: World): Admitted {
+  const { id, source, stack, spec } = request;
+  const holders = world.claims.filter(
+    (claim) => claim.state !== "superseded" && declareSame(claim.spec, spec),
+  );
+  refuseTaken(request, holders, world);
+  refuseFreshPassword(request, holders, world);
+
+  // A verified predecessor stays until this create is verified too.
+  const absorbed = world.claims.filter(
+    (old) =>
+      (old.state === "tombstone" && holders.includes(old)) ||
+      (old.unfinished === "create" && isPredecessor(old, request)),
+  );
+  const superseded = holders.filter((it) => it.stack !== stack && !absorbed.includes(it));
+  const earlier = [...absorbed, ...superseded];
+  const isOwnMaking = absorbed.some(({ unfinished, adopted }) => unfinished && !adopted);
+  const claim: Claim = {
+    id,
+    source,
+    stack,
+    state: "active",
+    spec,
+    previous: earlierSpecs(earlier, spec),
+    adopted: spec.kind === "Grant" ? spec.exclusive : isOnServer(spec, world) && !isOwnMaking,
+    unfinished: "create",
+    passwordPending: request.password !== undefined,
+    lostRoles: earlier.flatMap(({ lostRoles }) => lostRoles),
+    kept: earlier.flatMap(({ kept }) => kept),
+  };
+  const others = world.claims
+    .filter((old) => !absorbed.includes(old))
+    .map((old): Claim => (superseded.includes(old) ? { ...old, state: "superseded" } : old));
+  return {
+    world: { ...world, claims: [...others, claim], creating: new Set([...world.creating, id]) },
+    admission: { request, claimIds: [id], isCreate: true, sendsPassword: claim.passwordPending },
+  };
+}
+
+function replacing(world: World, old: Claim, claim?: Claim): World {
+  return { ...world, claims: world.claims.flatMap((it) => (it === old ? (claim ?? []) : it)) };
+}
+
+export function supersededWarning(claim: Claim, { claims }: World): string {
+  const holder = claims.find((it) => isActive(it) && declareSame(it.spec, claim.spec));
+  return (
+    `${describeSubject(claim.spec)} was adopted by ${holder ? describeClaim(holder) : "another stack"}. ` +
+    "This resource now changes and deletes nothing, and can be removed."
+  );
+}
+
+function admitUpdate(request: Declare, old: Claim, world: World): Admitted {
+  const { id, source, stack, spec, password } = request;
+  const idle = { request, claimIds: [], isCreate: false, sendsPassword: false };
+  if (old.state === "superseded") {
+    return { world, admission: { ...idle, warning: supersededWarning(old, world) } };
+  }
+  if (spec.kind !== "Grant" && !declareSame(old.spec, spec)) {
+    throw new UserError(`name: ${describeSubject(old.spec)} cannot be renamed in place.`);
+  }
+  const sendsPassword =
+    password !== undefined &&
+    (password.isChanged ||
+      old.passwordPending ||
+      !isActive(old) ||
+      !isOnServer(spec, world) ||
+      versionOf(old.spec) !== versionOf(spec));
+  // Until its create is verified, an adoption has not had the preview that lists what it revokes.
+  const isCreate = old.unfinished === "create" && old.adopted && isActive(old);
+  const claim: Claim = {
+    ...old,
+    source,
+    stack,
+    state: "active",
+    spec,
+    previous: earlierSpecs([old], spec),
+    adopted: isCreate,
+    unfinished: old.unfinished ?? "update",
+    passwordPending: sendsPassword,
+  };
+  const creating = isCreate ? new Set([...world.creating, id]) : world.creating;
+  return {
+    world: { ...replacing(world, old, claim), creating },
+    admission: { request, claimIds: [id], isCreate, sendsPassword },
+  };
+}
+
+function admitDelete(request: Delete, old: Claim | undefined, world: World): Admitted {
+  const admission = { request, claimIds: [], isCreate: false, sendsPassword: false };
+  if (!old) {
+    const heirs = world.claims.filter((it) => it.replaces === request.id && it.previous.length > 0);
+    return { world, admission: { ...admission, claimIds: heirs.map(({ id }) => id) } };
+  }
+  if (old.state === "tombstone") return { world, admission };
+  if (old.state === "superseded") return { world: replacing(world, old), admission };
+  return {
+    world: replacing(world, old, { ...old, state: "deleting" }),
+    admission: { ...admission, claimIds: [old.id] },
+  };
+}
+
+/** The claims as they stand while a request is carried out. A refusal is a `UserError`. */
+export function admit(request: Request, world: World): Admitted {
+  refuseOpaque(request, world);
+  const old = world.claims.find(({ id }) => id === request.id);
+  if (request.type === "delete") return admitDelete(request, old, world);
+  return old ? admitUpdate(request, old, world) : admitCreate(request, world);
+}

@@ -1,0 +1,191 @@
+import { databaseOf, type Change, type Problem } from "../plan/change";
+import type { Claim, World } from "../plan/claim";
+import { groupBy, isDefined, keyOf } from "../plan/collections";
+import { isOwn, type Focus } from "../plan/focus";
+import { plan, type Plan } from "../plan/plan";
+import { rolesToTrace } from "../plan/scope";
+import { describeStatement } from "../plan/sql/describe";
+import type { Statement } from "../plan/sql/statement";
+import { apply, type Outcome } from "../postgres/apply";
+import { isServerError } from "../postgres/errors";
+import type { Pool } from "../postgres/pool";
+import { Attempts } from "./attempts";
+import type { Journal } from "./journal";
+import { withContents, withFreshCluster, type View } from "./view";
+
+/** Past this, somebody changes the server as fast as we do. */
+const MOST_CLEAN_ROUNDS = 5;
+const MOST_ROUNDS = 40;
+
+export interface ConvergeOptions {
+  readonly focus: Focus;
+  /** Verifiers of the passwords to set, by claim id. */
+  readonly verifiers?: ReadonlyMap<string, string>;
+  readonly allows?: ((change: Change) => boolean) | undefined;
+  /** Claims that take nothing away once one of their additions has failed. */
+  readonly allOrNothing?: ReadonlySet<string>;
+  readonly journal?: Journal;
+}
+
+/** A change that is needed and could not be brought about. */
+export interface Failure {
+  readonly change: Change;
+  readonly message: string;
+}
+
+function takesAway({ type }: Change): boolean {
+  return type === "revoke" || type === "leave" || type === "reassign";
+}
+
+function setsPassword(change: Change): boolean {
+  return change.type === "setPassword" || (change.type === "createRole" && change.password);
+}
+
+/** Plans, applies and reads again, until the plan is empty or only failures are left. */
+export class Convergence {
+  /** The statements that took effect. */
+  readonly ran: Statement[] = [];
+  /** By claim id. A password that is not here was not sent. */
+  readonly passwords = new Map<string, "set" | "unknown">();
+  /** Both are from the last plan, so they hold for the server as it is now. */
+  failures: Failure[] = [];
+  problems: readonly Problem[] = [];
+  private readonly attempts = new Attempts();
+
+  /** The view must hold what the focus needs. */
+  constructor(
+    private readonly pool: Pool,
+    public view: View,
+    private readonly options: ConvergeOptions,
+  ) {}
+
+  /** `first` saves planning again, where the caller has the plan for this view and options. */
+  async run(first?: Plan): Promise<void> {
+    let cleanRounds = 0;
+    for (let round = 0; ; round += 1) {
+      const { statements, problems } = (round === 0 && first) || this.planRound();
+      this.problems = problems;
+      if (statements.length === 0) return;
+      if (cleanRounds === MOST_CLEAN_ROUNDS || round === MOST_ROUNDS) {
+        this.giveUpOn(statements);
+        return;
+      }
+      if (await this.applyRound(statements)) cleanRounds += 1;
+    }
+  }
+
+  private planRound(): Plan {
+    const { focus, verifiers, allows, allOrNothing } = this.options;
+    const pending = [...(verifiers?.keys() ?? [])].filter((id) => this.passwords.get(id) !== "set");
+    const planWithout = (isHeld: (change: Change) => boolean): Plan => {
+      this.failures = [];
+      return plan(this.view.world, {
+        focus,
+        passwords: new Set(pending),
+        allows: (change) => {
+          if (allows?.(change) === false || this.attempts.isDone(change)) return false;
+          const message = this.attempts.failureOf(change);
+          if (message !== undefined) this.failures.push({ change, message });
+          return message === undefined && !isHeld(change);
+        },
+      });
+    };
+    const planned = planWithout(() => false);
+    if (this.failures.length === 0) return planned;
+
+    const changes = this.failures.map(({ change }) => change);
+    const claimsOf = (list: readonly Change[]): Set<string> =>
+      new Set(list.flatMap(({ cause }) => cause.claims).filter((id) => allOrNothing?.has(id)));
+    const failed = claimsOf(changes);
+    const failedToAdd = claimsOf(changes.filter((change) => !takesAway(change)));
+    return planWithout((change) => {
+      const { claims } = change.cause;
+      if (change.type === "setPassword") return claims.every((id) => failed.has(id));
+      return takesAway(change) && claims.every((id) => failedToAdd.has(id));
+    });
+  }
+
+  /** True if nothing failed. */
+  private async applyRound(statements: readonly Statement[]): Promise<boolean> {
+    const { focus, verifiers = new Map<string, string>(), journal } = this.options;
+    const world = this.rememberLostRoles(statements);
+    await journal?.begin(world, statements);
+    const outcomes: Outcome[] = [];
+    await apply(this.pool, statements, {
+      catalog: world.catalog,
+      verifiers,
+      mayGoOn: () => journal?.mayGoOn() !== false,
+      onOutcome: (outcome) => {
+        outcomes.push(outcome);
+        journal?.record(outcome);
+        this.record(outcome);
+      },
+    });
+    this.editClaims((claim) => {
+      const lostRoles = claim.lostRoles.filter((it) => !this.attempts.hasEnded(it.login, it.role));
+      return lostRoles.length < claim.lostRoles.length ? { ...claim, lostRoles } : claim;
+    });
+
+    const { unreadable } = world.catalog;
+    const outdated = outcomes.map(({ statement: { change, runIn } }) => {
+      const database = databaseOf(change);
+      const mayMatter = change.type === "createDatabase" || unreadable.has(database ?? "");
+      return mayMatter ? database : runIn;
+    });
+    const trace = rolesToTrace(world, focus);
+    const fresh = await withFreshCluster(
+      this.pool,
+      this.view,
+      trace,
+      new Set(outdated.filter(isDefined)),
+    );
+    this.view = await withContents(this.pool, fresh, focus);
+    return outcomes.every(({ error }) => error === undefined);
+  }
+
+  private record(outcome: Outcome): void {
+    const { statement, error, wasNeedless } = outcome;
+    this.attempts.record(outcome);
+    if (error === undefined && !wasNeedless) this.ran.push(statement);
+    if (!setsPassword(statement.change) || isServerError(error)) return;
+    const id = statement.change.cause.claims.findLast((it) => this.options.verifiers?.has(it));
+    if (id !== undefined) this.passwords.set(id, error === undefined ? "set" : "unknown");
+  }
+
+  /** Once a membership is revoked, only its claim still knows whose connections must end. */
+  private rememberLostRoles(statements: readonly Statement[]): World {
+    const losses = statements.flatMap(({ change }) =>
+      change.type === "endConnections"
+        ? change.lost
+            .filter(({ login, role }) => login !== role)
+            .flatMap((lost) => change.cause.claims.map((id) => ({ id, lost })))
+        : [],
+    );
+    const byClaim = groupBy(losses, ({ id }) => id);
+    return this.editClaims((claim) => {
+      const added = byClaim.get(claim.id)?.map(({ lost }) => lost);
+      if (!added) return claim;
+      const all = [...claim.lostRoles, ...added].map(
+        (it) => [keyOf(it.login, it.role), it] as const,
+      );
+      return { ...claim, lostRoles: [...new Map(all).values()] };
+    });
+  }
+
+  private editClaims(edit: (claim: Claim) => Claim): World {
+    const world = { ...this.view.world, claims: this.view.world.claims.map(edit) };
+    this.view = { ...this.view, world };
+    return world;
+  }
+
+  /** What only a wildcard meets is left for the next run: a migration is still making tables. */
+  private giveUpOn(statements: readonly Statement[]): void {
+    for (const statement of statements) {
+      const { change } = statement;
+      const isOpenEnded = change.type === "grant" && !change.cause.declared;
+      if (isOpenEnded || !isOwn(change, this.options.focus)) continue;
+      const message = `The server keeps changing, and still needs ${describeStatement(statement)} Try again.`;
+      this.failures.push({ change, message });
+    }
+  }
+}

@@ -1,0 +1,43 @@
+import { auditor, type AuditEntry } from "../ledger/audit";
+import type { LedgerWriter } from "../ledger/writer";
+import type { World } from "../plan/claim";
+import type { Statement } from "../plan/sql/statement";
+import type { Outcome } from "../postgres/apply";
+import { Unreachable } from "../postgres/errors";
+
+/** Where a pass leaves its trace. A pass with no ledger has none. */
+export interface Journal {
+  /** Commits the claims before any of the statements is sent. */
+  begin(world: World, statements: readonly Statement[]): Promise<void>;
+  record(outcome: Outcome): void;
+  mayGoOn(): boolean;
+}
+
+export class LedgerJournal implements Journal {
+  private describe?: (statement: Statement, confirmed: boolean) => AuditEntry;
+
+  constructor(
+    private readonly writer: LedgerWriter,
+    private readonly actor: string,
+  ) {}
+
+  begin(world: World, statements: readonly Statement[]): Promise<void> {
+    const entryOf = auditor(world, this.actor);
+    const clockOffset = world.catalog.now - Date.now();
+    const describe = (statement: Statement, confirmed: boolean): AuditEntry =>
+      entryOf(statement, Date.now() + clockOffset, confirmed);
+    this.describe = describe;
+    const inFlight = statements.map((statement) => describe(statement, false));
+    return this.writer.save(world.claims, inFlight);
+  }
+
+  record({ statement, error, wasNeedless }: Outcome): void {
+    const mayHaveRun = error === undefined ? !wasNeedless : error instanceof Unreachable;
+    if (mayHaveRun && this.describe)
+      this.writer.log([this.describe(statement, error === undefined)]);
+  }
+
+  mayGoOn(): boolean {
+    return this.writer.holdsLock();
+  }
+}

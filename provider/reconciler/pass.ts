@@ -1,0 +1,173 @@
+import type { Ledger } from "../ledger/read";
+import type { LedgerWriter } from "../ledger/writer";
+import type { Problem } from "../plan/change";
+import { isActive, isRoleSpec, type Claim, type World } from "../plan/claim";
+import { unique } from "../plan/collections";
+import { focusOn, inFocus, type Focus } from "../plan/focus";
+import { plan, type Plan } from "../plan/plan";
+import { rolesToTrace } from "../plan/scope";
+import { keptPrivileges } from "../plan/wanted/kept";
+import { sentenceOf } from "../postgres/errors";
+import type { Pool } from "../postgres/pool";
+import { readCluster } from "../postgres/read-cluster";
+import { scramVerifier } from "../postgres/scram";
+import { UserError } from "../spec/user-error";
+import { admit, type Admission } from "./admit";
+import { Convergence } from "./converge";
+import { LedgerJournal } from "./journal";
+import type { Request, WriteResult } from "./request";
+import { settle } from "./settle";
+import { viewOf, withContents, type View } from "./view";
+
+export const NOTHING_DONE: WriteResult = {
+  errors: [],
+  warnings: [],
+  isClaimed: false,
+  password: "untouched",
+};
+
+interface Batch {
+  readonly view: View;
+  readonly admissions: readonly Admission[];
+  readonly focus: Focus;
+  readonly plan: Plan;
+}
+
+function claimsOf(admissions: readonly Admission[], { claims }: World): Claim[] {
+  const ids = new Set(admissions.flatMap(({ claimIds }) => claimIds));
+  return claims.filter(({ id }) => ids.has(id));
+}
+
+function isAbout({ claimIds }: Admission, claims: readonly string[]): boolean {
+  return claims.some((id) => claimIds.includes(id));
+}
+
+function refusalsOf(admission: Admission, problems: readonly Problem[]): string[] {
+  if (admission.request.type === "delete") return [];
+  return problems.flatMap(({ severity, claims, message }) => {
+    if (!isAbout(admission, claims)) return [];
+    if (severity === "missing-role") {
+      return [`${message} Create it first; if this stack does, pass its name output or dependsOn.`];
+    }
+    return severity === "refusal" ? [message] : [];
+  });
+}
+
+async function verifiersOf(admissions: readonly Admission[]): Promise<Map<string, string>> {
+  const pending = admissions.flatMap(({ request, sendsPassword }) => {
+    if (request.type === "delete" || !request.password || !sendsPassword) return [];
+    const { value, isHash } = request.password;
+    const verifier = isHash ? Promise.resolve(value) : scramVerifier(value);
+    return [verifier.then((it) => [request.id, it] as const)];
+  });
+  return new Map(await Promise.all(pending));
+}
+
+/** Carries out the requests that arrived together, while the lock is held. */
+export class Pass {
+  /** Each request has an entry once it is decided, or once its claim may have been committed. */
+  readonly results = new Map<Request, WriteResult>();
+
+  constructor(
+    private readonly pool: Pool,
+    private readonly actor: string,
+    private readonly requests: readonly Request[],
+  ) {}
+
+  /** Returns the server as the pass left it. */
+  async run(ledger: Ledger, writer: LedgerWriter): Promise<View> {
+    const ids = new Set(this.requests.map(({ id }) => id));
+    const affected = ledger.claims.filter(
+      ({ id, replaces }) => ids.has(id) || ids.has(replaces ?? ""),
+    );
+    const declared = this.requests.flatMap((it) =>
+      it.type !== "delete" && isRoleSpec(it.spec) ? [it.spec.name] : [],
+    );
+    const trace = unique([...rolesToTrace(ledger, focusOn(affected)), ...declared]);
+    const before = viewOf(this.pool, ledger, await readCluster(this.pool, trace));
+    const { view, admissions, focus, plan: first } = await this.admitAll(before);
+
+    const written = admissions.filter(({ request }) => request.type !== "delete");
+    const convergence = new Convergence(this.pool, this.withKept(view, written, ledger), {
+      focus,
+      verifiers: await verifiersOf(admissions),
+      allOrNothing: new Set(written.flatMap(({ claimIds }) => claimIds)),
+      journal: new LedgerJournal(writer, this.actor),
+    });
+    try {
+      // What is kept changes only what a claim with an earlier spec revokes.
+      const isPlanned = claimsOf(written, view.world).every((it) => it.previous.length === 0);
+      await convergence.run(isPlanned ? first : undefined);
+      const results = admissions.map((it) => [it, this.resultOf(it, convergence)] as const);
+      const done = results.flatMap(([it, { errors }]) => (errors.length === 0 ? [it] : []));
+      const { world, details } = convergence.view;
+      const claims = settle(done, world);
+      await writer.save(claims);
+      for (const [{ request }, result] of results) this.results.set(request, result);
+      return { world: { ...world, claims, creating: new Set() }, details };
+    } catch (error) {
+      for (const { request } of admissions) {
+        const password = convergence.passwords.get(request.id) ?? "untouched";
+        const errors = [sentenceOf(error)];
+        this.results.set(request, { errors, warnings: [], isClaimed: true, password });
+      }
+      // The audit log should hold what did run. If this fails too, the next pass logs it.
+      await writer.save(convergence.view.world.claims).catch(() => undefined);
+      throw error;
+    }
+  }
+
+  /** Drops the requests that are refused, until the rest stand together. Nothing is written. */
+  private async admitAll(before: View): Promise<Batch> {
+    let { world } = before;
+    const admissions: Admission[] = [];
+    for (const request of this.requests.filter((it) => !this.results.has(it))) {
+      try {
+        const admitted = admit(request, world);
+        world = admitted.world;
+        admissions.push(admitted.admission);
+      } catch (error) {
+        if (!(error instanceof UserError)) throw error;
+        this.results.set(request, { ...NOTHING_DONE, errors: [error.message] });
+      }
+    }
+    const focus = focusOn(claimsOf(admissions, world));
+    const view = await withContents(this.pool, { ...before, world }, focus);
+    const passwords = new Set(admissions.flatMap((it) => (it.sendsPassword ? it.claimIds : [])));
+    const planned = plan(view.world, { focus, passwords });
+    const decided = this.results.size;
+    for (const admission of admissions) {
+      const errors = refusalsOf(admission, planned.problems);
+      if (errors.length > 0) this.results.set(admission.request, { ...NOTHING_DONE, errors });
+    }
+    if (this.results.size === decided) return { view, admissions, focus, plan: planned };
+    return this.admitAll({ ...view, world: { ...before.world, catalog: view.world.catalog } });
+  }
+
+  private withKept(view: View, written: readonly Admission[], ledger: Ledger): View {
+    const own = new Set(claimsOf(written, view.world));
+    const before = { ...view.world, claims: ledger.claims };
+    const claims = view.world.claims.map((claim) =>
+      own.has(claim) ? { ...claim, kept: keptPrivileges(claim, before) } : claim,
+    );
+    return { ...view, world: { ...view.world, claims } };
+  }
+
+  private resultOf(admission: Admission, convergence: Convergence): WriteResult {
+    const { failures, problems, passwords, view } = convergence;
+    const errors = refusalsOf(admission, problems);
+    const warnings = admission.warning === undefined ? [] : [admission.warning];
+    for (const { severity, claims, message } of problems) {
+      if (!isAbout(admission, claims)) continue;
+      if (severity === "error") errors.push(message);
+      if (severity === "warning" || severity === "skipped") warnings.push(message);
+    }
+    const own = failures.length > 0 ? claimsOf([admission], view.world).filter(isActive) : [];
+    for (const { change, message } of failures) {
+      if (isAbout(admission, change.cause.claims)) errors.push(message);
+      else if (inFocus([change], focusOn(own)).length > 0) warnings.push(message);
+    }
+    const password = passwords.get(admission.request.id) ?? "untouched";
+    return { errors: unique(errors), warnings: unique(warnings), isClaimed: true, password };
+  }
+}

@@ -1,0 +1,100 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import pLimit from "p-limit";
+import { actorOf } from "../ledger/audit";
+import { prepareLedger, withLedger } from "../ledger/lock";
+import { ledgerPlace } from "../ledger/place";
+import { readLedger, type Ledger } from "../ledger/read";
+import type { LedgerWriter } from "../ledger/writer";
+import { sentenceOf } from "../postgres/errors";
+import { Pool } from "../postgres/pool";
+import type { Env } from "../postgres/resolve-server";
+import type { LedgerPlace, ServerSpec } from "../spec/server";
+import { NOTHING_DONE, Pass } from "./pass";
+import type { Request, WriteResult } from "./request";
+import { Snapshot } from "./snapshot";
+
+/** How long a pass waits for the other requests of the same wave. */
+const GATHER_MS = 5;
+
+/** All of one process's dealings with one server. */
+export class Session {
+  readonly pool: Pool;
+  readonly place: LedgerPlace;
+  readonly actor: string;
+  private readonly oneAtATime = pLimit(1);
+  private next: { requests: Request[]; results: Promise<Pass["results"]> } | undefined;
+  private cached: Promise<Snapshot> | undefined;
+  private isPrepared = false;
+
+  constructor(server: ServerSpec, env: Env) {
+    this.place = ledgerPlace(server);
+    this.pool = new Pool(server, [this.place.database]);
+    this.actor = actorOf(env);
+  }
+
+  /** Another password to try, as when the admin's is rotated in the same run. */
+  offerPassword(password: string | undefined): void {
+    if (!this.pool.connector.offerPassword(password)) return;
+    this.cached = this.cached?.catch(() => Snapshot.read(this.pool));
+    this.cached?.catch(() => undefined);
+  }
+
+  /** The server as it was first read, kept current by this session's writes. So is a failure. */
+  snapshot(): Promise<Snapshot> {
+    return (this.cached ??= Snapshot.read(this.pool));
+  }
+
+  /** Requests that arrive together share one pass under the lock. It never rejects. */
+  async write(request: Request): Promise<WriteResult> {
+    if (!this.next) {
+      const requests: Request[] = [];
+      this.next = { requests, results: this.oneAtATime(() => this.runPass(requests)) };
+    }
+    this.next.requests.push(request);
+    return (await this.next.results).get(request) ?? NOTHING_DONE;
+  }
+
+  /** Runs other work under the lock, in turn with this session's writes. It creates the ledger. */
+  locked<Result>(work: (ledger: Ledger, writer: LedgerWriter) => Promise<Result>): Promise<Result> {
+    return this.oneAtATime(() => this.underLock(work).finally(() => (this.cached = undefined)));
+  }
+
+  async close(): Promise<void> {
+    await this.oneAtATime(() => this.pool.closeIdle());
+  }
+
+  private async underLock<Result>(
+    work: (ledger: Ledger, writer: LedgerWriter) => Promise<Result>,
+  ): Promise<Result> {
+    try {
+      if (!this.isPrepared) await prepareLedger(this.pool, this.place);
+      this.isPrepared = true;
+      return await withLedger(this.pool, this.place, this.actor, work);
+    } catch (error) {
+      this.isPrepared = false;
+      throw error;
+    }
+  }
+
+  private async runPass(requests: readonly Request[]): Promise<Pass["results"]> {
+    await sleep(GATHER_MS);
+    this.next = undefined;
+    const pass = new Pass(this.pool, this.actor, requests);
+    try {
+      const mayBeIdle = !this.isPrepared && requests.every(({ type }) => type === "delete");
+      if (mayBeIdle && (await readLedger(this.pool, this.place)).format === 0) return pass.results;
+      const view = await this.underLock((ledger, writer) => pass.run(ledger, writer));
+      this.cached = this.cached?.then(
+        (snapshot) => snapshot.after(view),
+        () => Snapshot.read(this.pool),
+      );
+      this.cached?.catch(() => undefined);
+    } catch (error) {
+      this.cached = undefined;
+      for (const request of requests.filter((it) => !pass.results.has(it))) {
+        pass.results.set(request, { ...NOTHING_DONE, errors: [sentenceOf(error)] });
+      }
+    }
+    return pass.results;
+  }
+}

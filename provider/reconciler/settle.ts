@@ -1,0 +1,83 @@
+import {
+  declareSame,
+  isActive,
+  isLastToGo,
+  subjectOf,
+  type Claim,
+  type World,
+} from "../plan/claim";
+import { focusOn } from "../plan/focus";
+import { plan } from "../plan/plan";
+import { earlierSpecs, isOnServer, isPredecessor, type Admission } from "./admit";
+
+/** What an earlier spec gave may still stand in a database that could not be read. */
+function mayLinger(claim: Claim, { catalog }: World): boolean {
+  return claim.previous.some((spec) => {
+    const held = catalog.dependencies.get(subjectOf(spec));
+    return [...catalog.unreadable.keys()].some(
+      (database) => held?.some((it) => it.database === database) ?? spec.kind === "Grant",
+    );
+  });
+}
+
+/** A claim whose plan is verified to be empty, less what it no longer has to remember. */
+export function verified(claim: Claim, world: World): Claim | undefined {
+  if (claim.state === "deleting") {
+    if (!isLastToGo(claim, world) || !isOnServer(claim.spec, world)) return undefined;
+    const forgotten = { previous: [], lostRoles: [], kept: [], unfinished: undefined };
+    return { ...claim, ...forgotten, state: "tombstone", passwordPending: false };
+  }
+  const keepsPrevious = claim.adopted || world.creating.has(claim.id) || mayLinger(claim, world);
+  const previous = keepsPrevious ? claim.previous : [];
+  if (previous.length === claim.previous.length && claim.lostRoles.length === 0) return claim;
+  const replaces = previous.length > 0 ? claim.replaces : undefined;
+  return { ...claim, previous, replaces, lostRoles: [] };
+}
+
+/** A verified create takes over from its predecessors, whose ids then delete nothing of its. */
+function takeOver(claim: Claim, claims: readonly Claim[]): Claim[] {
+  const olds = claims.filter((old) => isPredecessor(old, claim));
+  const isRenamed = claims.some(
+    (it) => it.id !== claim.id && isActive(it) && !it.adopted && declareSame(it.spec, claim.spec),
+  );
+  const wanting = olds.filter(({ state }) => state !== "superseded");
+  const heir: Claim = {
+    ...claim,
+    previous: earlierSpecs([...wanting, claim], claim.spec),
+    adopted: claim.adopted && !isRenamed && wanting.every(({ adopted }) => adopted),
+    replaces: wanting.at(-1)?.id,
+    lostRoles: wanting.flatMap(({ lostRoles }) => lostRoles),
+  };
+  return claims.flatMap((it) => (olds.includes(it) ? [] : it === claim ? heir : it));
+}
+
+/** An adoption that has nothing to revoke needs no second update. */
+function endHarmlessAdoptions(world: World, ids: ReadonlySet<string>): readonly Claim[] {
+  const isCandidate = ({ id, adopted }: Claim): boolean => adopted && ids.has(id);
+  if (!world.claims.some(isCandidate)) return world.claims;
+  const claims = world.claims.map((it) => (isCandidate(it) ? { ...it, adopted: false } : it));
+  const focus = focusOn(claims.filter(({ id }) => ids.has(id)));
+  const { statements } = plan({ ...world, claims, creating: new Set() }, { focus });
+  const busy = new Set(statements.flatMap(({ change }) => change.cause.claims));
+  return world.claims.map((it) =>
+    isCandidate(it) && !busy.has(it.id) ? { ...it, adopted: false } : it,
+  );
+}
+
+/** The claims once some requests are verified. */
+export function settle(admissions: readonly Admission[], world: World): readonly Claim[] {
+  const byId = new Map(admissions.flatMap((it) => it.claimIds.map((id) => [id, it] as const)));
+  let claims = world.claims.flatMap((claim): Claim[] => {
+    const request = byId.get(claim.id)?.request;
+    const done = request ? verified(claim, world) : claim;
+    if (!done) return [];
+    const isWritten = request && request.type !== "delete";
+    return [isWritten ? { ...done, unfinished: undefined, passwordPending: false } : done];
+  });
+  const created = new Set([...byId].flatMap(([id, { isCreate }]) => (isCreate ? [id] : [])));
+  for (const id of created) {
+    const claim = claims.find((it) => it.id === id);
+    if (claim) claims = takeOver(claim, claims);
+  }
+  return endHarmlessAdoptions({ ...world, claims }, created);
+}

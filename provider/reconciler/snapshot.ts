@@ -1,0 +1,106 @@
+import { ledgerPlace } from "../ledger/place";
+import { readLedger, type Ledger } from "../ledger/read";
+import type { Problem } from "../plan/change";
+import { isActive, type Claim } from "../plan/claim";
+import { entryOf } from "../plan/collections";
+import { focusOn } from "../plan/focus";
+import { afterPlan, plan, type Plan } from "../plan/plan";
+import type { Statement } from "../plan/sql/statement";
+import type { Pool } from "../postgres/pool";
+import { readCluster } from "../postgres/read-cluster";
+import { admit, supersededWarning } from "./admit";
+import type { Request } from "./request";
+import { keepingContents, viewOf, withContents, type View } from "./view";
+
+/** How a claim in the ledger stands against the server. */
+export interface Standing extends Plan {
+  /** None if the ledger lacks it. */
+  readonly claim: Claim | undefined;
+}
+
+type PlansByClaim = Map<string, { statements: Statement[]; problems: Problem[] }>;
+
+/** A server as it was read once. It answers for any number of resources, and never writes. */
+export class Snapshot {
+  private readonly plansByStack = new Map<string, Promise<PlansByClaim>>();
+  /** The view, with the requests that have been previewed carried out. */
+  private projected: View | undefined;
+
+  private constructor(
+    private readonly pool: Pool,
+    public view: View,
+    readonly runs: Ledger["runs"],
+  ) {}
+
+  static async read(pool: Pool): Promise<Snapshot> {
+    const [catalog, ledger] = await Promise.allSettled([
+      readCluster(pool, "all"),
+      readLedger(pool, ledgerPlace(pool.server)),
+    ]);
+    if (catalog.status === "rejected") throw catalog.reason;
+    if (ledger.status === "rejected") throw ledger.reason;
+    return new Snapshot(pool, viewOf(pool, ledger.value, catalog.value), ledger.value.runs);
+  }
+
+  /** This snapshot, with what a write has read since. */
+  after(written: View): Snapshot {
+    const { world, details } = keepingContents(written, this.view, new Set());
+    const dependencies = new Map([
+      ...this.view.world.catalog.dependencies,
+      ...world.catalog.dependencies,
+    ]);
+    const view = { world: { ...world, catalog: { ...world.catalog, dependencies } }, details };
+    return new Snapshot(this.pool, view, this.runs);
+  }
+
+  /** What an update with the same spec would do. One plan serves all the claims of a stack. */
+  async standingOf(id: string): Promise<Standing> {
+    const claim = this.view.world.claims.find((it) => it.id === id);
+    if (claim?.state === "superseded") {
+      const message = supersededWarning(claim, this.view.world);
+      return { claim, statements: [], problems: [{ severity: "warning", claims: [id], message }] };
+    }
+    const plans =
+      claim && (await entryOf(this.plansByStack, claim.stack, () => this.planStack(claim.stack)));
+    return { claim, statements: [], problems: [], ...plans?.get(id) };
+  }
+
+  /**
+   * What a request would do after those previewed before it. One that `isFinal` runs after all
+   * others, which therefore do not see it. A refusal is a `UserError`.
+   */
+  async preview(request: Request, { isFinal = false } = {}): Promise<Plan> {
+    const base = this.projected ?? this.view;
+    const { world, admission } = admit(request, base.world);
+    const focus = focusOn(world.claims.filter(({ id }) => admission.claimIds.includes(id)));
+    const view = await withContents(this.pool, { ...base, world }, focus);
+    const passwords = new Set(admission.sendsPassword ? admission.claimIds : []);
+    const planned = plan(view.world, { focus, passwords });
+    if (!isFinal) {
+      const catalog = afterPlan(view.world.catalog, planned);
+      this.projected = { ...view, world: { ...view.world, catalog } };
+    }
+    const problems = planned.problems.filter(({ claims }) =>
+      claims.some((id) => focus.claims.has(id)),
+    );
+    return { statements: planned.statements, problems };
+  }
+
+  private async planStack(stack: string): Promise<PlansByClaim> {
+    const isOwn = (claim: Claim): boolean => claim.stack === stack && isActive(claim);
+    const focus = focusOn(this.view.world.claims.filter(isOwn));
+    this.view = await withContents(this.pool, this.view, focus);
+    if (this.projected) this.projected = keepingContents(this.projected, this.view, new Set());
+    const { world } = this.view;
+    const claims = world.claims.map((it) => (isOwn(it) ? { ...it, adopted: false } : it));
+    const { statements, problems } = plan({ ...world, claims }, { focus });
+
+    const plans: PlansByClaim = new Map();
+    const planOf = (id: string): { statements: Statement[]; problems: Problem[] } =>
+      entryOf(plans, id, () => ({ statements: [], problems: [] }));
+    for (const it of statements)
+      for (const id of it.change.cause.claims) planOf(id).statements.push(it);
+    for (const it of problems) for (const id of it.claims) planOf(id).problems.push(it);
+    return plans;
+  }
+}

@@ -1,0 +1,84 @@
+import { ledgerPlace } from "../ledger/place";
+import type { Ledger } from "../ledger/read";
+import type { Catalog, ReadDetail } from "../plan/catalog";
+import type { World } from "../plan/claim";
+import type { Focus } from "../plan/focus";
+import { databasesToRead, detailToRead } from "../plan/scope";
+import type { Pool } from "../postgres/pool";
+import { readCluster, type Trace } from "../postgres/read-cluster";
+import { readContents } from "../postgres/read-contents";
+
+/** A world, and how closely each of its databases has been read. */
+export interface View {
+  readonly world: World;
+  readonly details: ReadonlyMap<string, ReadDetail>;
+}
+
+/** The ledger's claims beside the server's own catalog. No database's contents are read yet. */
+export function viewOf(pool: Pool, ledger: Ledger, catalog: Catalog): View {
+  const world: World = {
+    catalog: { ...catalog, admin: ledger.admin ?? catalog.admin },
+    claims: ledger.claims,
+    opaque: ledger.opaque,
+    ledger: ledgerPlace(pool.server),
+    // A reader cannot tell how the admin logs in, and goes by its own way.
+    adminUsesIam: pool.server.iamAuth !== undefined,
+    creating: new Set(),
+  };
+  return { world, details: new Map() };
+}
+
+function covers(read: ReadDetail | undefined, needed: ReadDetail): boolean {
+  return (
+    read !== undefined &&
+    (read.links || !needed.links) &&
+    (read.largeObjects || !needed.largeObjects) &&
+    needed.columnsOf.every((table) => read.columnsOf.includes(table)) &&
+    needed.systemSchemas.every((schema) => read.systemSchemas.includes(schema))
+  );
+}
+
+/** Reads the databases that a plan for the focus needs and the view lacks. */
+export async function withContents(pool: Pool, view: View, focus: Focus): Promise<View> {
+  const { world } = view;
+  const detail = detailToRead(world);
+  const missing = databasesToRead(world, focus).filter(
+    (name) =>
+      !world.catalog.databases.get(name)?.isPlanned && !covers(view.details.get(name), detail),
+  );
+  if (missing.length === 0) return view;
+  return {
+    world: { ...world, catalog: await readContents(pool, world.catalog, missing, detail) },
+    details: new Map([...view.details, ...missing.map((name) => [name, detail] as const)]),
+  };
+}
+
+/** A newer view, with an older one's contents for the databases that it has not read. */
+export function keepingContents(newer: View, older: View, outdated: ReadonlySet<string>): View {
+  const { catalog } = newer.world;
+  const kept = <Value>(
+    old: ReadonlyMap<string, Value>,
+    fresh: ReadonlyMap<string, Value>,
+  ): Map<string, Value> => {
+    const isKept = (name: string): boolean =>
+      catalog.databases.has(name) && !outdated.has(name) && !newer.details.has(name);
+    return new Map([...[...old].filter(([name]) => isKept(name)), ...fresh]);
+  };
+  const contents = kept(older.world.catalog.contents, catalog.contents);
+  const unreadable = kept(older.world.catalog.unreadable, catalog.unreadable);
+  return {
+    world: { ...newer.world, catalog: { ...catalog, contents, unreadable } },
+    details: kept(older.details, newer.details),
+  };
+}
+
+/** Reads the server's own catalog again, and forgets the contents of the outdated databases. */
+export async function withFreshCluster(
+  pool: Pool,
+  view: View,
+  trace: Trace,
+  outdated: ReadonlySet<string>,
+): Promise<View> {
+  const catalog = { ...(await readCluster(pool, trace)), admin: view.world.catalog.admin };
+  return keepingContents({ world: { ...view.world, catalog }, details: new Map() }, view, outdated);
+}

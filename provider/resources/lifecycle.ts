@@ -1,0 +1,179 @@
+import { randomUUID } from "node:crypto";
+import { manualMoveSteps } from "../plan/refusals";
+import type { ServerSources } from "../postgres/resolve-server";
+import { preparePassword } from "../postgres/scram";
+import { isSameSpec } from "../reconciler/admit";
+import type { Declare } from "../reconciler/request";
+import type { Declaration } from "../spec/declaration";
+import { named, UserError } from "../spec/user-error";
+import { passwordOutputs } from "./passwords";
+import { Previewer, refuse } from "./previewer";
+import { Printer } from "./printer";
+import { declarationOf, hasUnknown, haveSameInputs, identityOf, type Props } from "./props";
+import { movedWarnings, requestOf, Targets } from "./targets";
+
+export interface LifecycleOptions extends ServerSources {
+  readonly print: (text: string) => void;
+}
+
+/** The claim is in the ledger, so the engine must keep the resource for the next run to finish. */
+class PartlyWritten extends UserError {
+  constructor(
+    message: string,
+    readonly id: string,
+    readonly properties: Props,
+  ) {
+    super(message);
+  }
+}
+
+/** What the engine calls, for all four resources. One instance serves one run. */
+export class Lifecycle {
+  private readonly targets: Targets;
+  private readonly printer: Printer;
+  private readonly previewer: Previewer;
+  private isPreview = false;
+
+  constructor(options: LifecycleOptions) {
+    this.targets = new Targets(options);
+    this.printer = new Printer(options.print);
+    this.previewer = new Previewer(this.targets, this.printer);
+  }
+
+  async check(
+    olds: Props,
+    { __preview, ...inputs }: Props,
+  ): Promise<{ inputs: Props; failures: { property: string; reason: string }[] }> {
+    this.isPreview = __preview === true;
+    try {
+      const declaration = declarationOf(inputs);
+      if (declaration?.password?.kind === "plain")
+        await preparePassword(declaration.password.value);
+      if (!hasUnknown(inputs.server)) this.targets.of(inputs);
+      // A preview calls nothing else for a create.
+      const isCreate = olds.__source === undefined;
+      if (this.isPreview && isCreate && this.printer.isNews(identityOf(inputs).source)) {
+        await this.previewer.show(declaration, { olds: {}, news: inputs });
+      }
+      return { inputs, failures: [] };
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      // With a property, the engine would print its value.
+      return { inputs, failures: [{ property: "", reason: error.message }] };
+    }
+  }
+
+  async diff(
+    id: string,
+    olds: Props,
+    news: Props,
+  ): Promise<{ changes: boolean; replaces?: string[] }> {
+    const { kind } = identityOf(news);
+    if (kind !== "Grant" && olds.name !== news.name && !hasUnknown(news.name)) {
+      const name = String(olds.name);
+      if (kind === "Database") {
+        throw new UserError(`name: ${named(name)} cannot be changed. ${manualMoveSteps(name)}`);
+      }
+      if (this.isPreview) await this.previewer.showDelete(id, olds);
+      return { changes: true, replaces: ["name"] };
+    }
+    const declaration = declarationOf(news);
+    const changes =
+      !declaration ||
+      !haveSameInputs(olds, news) ||
+      (await this.hasDrifted(id, declaration, olds, news));
+    if (changes && this.isPreview) await this.previewer.show(declaration, { id, olds, news });
+    return { changes };
+  }
+
+  async create(inputs: Props): Promise<{ id: string; outs: Props }> {
+    const id = randomUUID();
+    return { id, outs: await this.declare({ type: "create", id }, {}, inputs) };
+  }
+
+  async update(id: string, olds: Props, news: Props): Promise<{ outs: Props }> {
+    return { outs: await this.declare({ type: "update", id }, olds, news) };
+  }
+
+  /** A refresh says what has drifted. The state stays as it is, since each diff is live. */
+  async read(id: string, props: Props): Promise<{ id: string; props: Props }> {
+    const snapshot = await this.targets.of(props).session.snapshot();
+    const { claim, statements } = await snapshot.standingOf(id);
+    if (!claim || statements.length > 0) {
+      this.printer.warnings(identityOf(props).label, ["The server differs. A preview shows how."]);
+    }
+    return { id, props };
+  }
+
+  async delete(id: string, props: Props): Promise<void> {
+    const { errors, warnings } = await this.targets.of(props).session.write({ type: "delete", id });
+    this.printer.warnings(identityOf(props).label, warnings);
+    if (errors.length > 0) throw new UserError(errors.join("\n"));
+  }
+
+  close(): Promise<void> {
+    return this.targets.sessions.close();
+  }
+
+  /** Whether a resource whose inputs are the same needs an update all the same. */
+  private async hasDrifted(
+    id: string,
+    declaration: Declaration,
+    olds: Props,
+    news: Props,
+  ): Promise<boolean> {
+    const target = this.targets.of(news, olds);
+    if (target.movedFrom !== undefined) return true;
+    const standing = await (await target.session.snapshot()).standingOf(id);
+    const { claim, statements, problems } = standing;
+    if (!claim) return true;
+    const { spec, password } = requestOf({ type: "update", id }, declaration, target, {
+      olds,
+      news,
+    });
+    const isOutdated =
+      claim.state !== "active" ||
+      claim.unfinished !== undefined ||
+      claim.adopted ||
+      claim.lostRoles.length > 0 ||
+      password?.isChanged === true ||
+      olds.sslMode !== target.server.sslMode ||
+      !isSameSpec(claim.spec, spec);
+    if (claim.state !== "superseded" && (isOutdated || statements.length > 0)) return true;
+    refuse(standing);
+    const warnings = problems.flatMap((it) => (it.severity === "warning" ? [it.message] : []));
+    if (this.isPreview) this.printer.warnings(identityOf(news).label, warnings);
+    return false;
+  }
+
+  private async declare(
+    step: Pick<Declare, "type" | "id">,
+    olds: Props,
+    news: Props,
+  ): Promise<Props> {
+    const declaration = declarationOf(news);
+    if (!declaration) throw new Error("The engine asked for a write while an input is unknown.");
+    const target = this.targets.of(news, olds);
+    const request = requestOf(step, declaration, target, { olds, news });
+    const result = await target.session.write(request);
+    this.printer.warnings(identityOf(news).label, [...movedWarnings(target), ...result.warnings]);
+
+    const { host, port, sslMode } = target.server;
+    const all = {
+      ...news,
+      host,
+      port,
+      sslMode,
+      ...passwordOutputs(request.password, result, olds, news),
+    };
+    // The engine takes no undefined.
+    const outputs = JSON.parse(JSON.stringify(all)) as Props;
+    if (result.errors.length === 0) return outputs;
+    const message = result.errors.join("\n");
+    throw result.isClaimed ? new PartlyWritten(message, step.id, outputs) : new UserError(message);
+  }
+}
+
+export function createLifecycle(options: LifecycleOptions): Lifecycle {
+  return new Lifecycle(options);
+}

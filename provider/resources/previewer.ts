@@ -1,0 +1,81 @@
+import { randomUUID } from "node:crypto";
+import type { Plan } from "../plan/plan";
+import { LoginRefused, Unreachable } from "../postgres/errors";
+import { addressOf } from "../postgres/resolve-server";
+import type { Snapshot } from "../reconciler/snapshot";
+import type { Declaration } from "../spec/declaration";
+import { UserError } from "../spec/user-error";
+import { expiryWarnings } from "./expiry-warning";
+import type { Printer } from "./printer";
+import { hasUnknown, identityOf, type Props } from "./props";
+import { movedWarnings, requestOf, type Target, type Targets } from "./targets";
+
+/** Throws what makes a plan impossible. */
+export function refuse({ problems }: Plan): void {
+  const fatal = problems.filter(({ severity }) => severity === "refusal" || severity === "error");
+  if (fatal.length > 0) throw new UserError(fatal.map(({ message }) => message).join("\n"));
+}
+
+/** Prints what a create, an update or the delete of a replaced role would run. */
+export class Previewer {
+  constructor(
+    private readonly targets: Targets,
+    private readonly printer: Printer,
+  ) {}
+
+  /** With no `id`, it is a create. With no declaration, an input is unknown. */
+  async show(
+    declaration: Declaration | undefined,
+    change: { id?: string; olds: Props; news: Props },
+  ): Promise<void> {
+    const { id, olds, news } = change;
+    const { label } = identityOf(news);
+    if (!declaration) {
+      const what = hasUnknown(news.server) ? "the server is" : "an input is";
+      this.printer.block(label, [`-- The SQL is not shown: ${what} not known until up.`]);
+      return;
+    }
+    const target = this.targets.of(news, olds);
+    const isNewThere = id === undefined || target.movedFrom !== undefined;
+    const snapshot = await this.snapshotOf(target, isNewThere, news);
+    if (!snapshot) return;
+    const type = id === undefined ? "create" : "update";
+    const request = requestOf({ type, id: id ?? randomUUID() }, declaration, target, change);
+    const plan = await snapshot.preview(request);
+    refuse(plan);
+    this.printer.plan(label, plan, [
+      ...movedWarnings(target),
+      ...expiryWarnings(request, snapshot),
+    ]);
+  }
+
+  async showDelete(id: string, olds: Props): Promise<void> {
+    const snapshot = await this.targets.of(olds).session.snapshot();
+    const plan = await snapshot.preview({ type: "delete", id }, { isFinal: true });
+    this.printer.plan(`${identityOf(olds).label}, deleted once its replacement exists`, plan, []);
+  }
+
+  /** A server that the resource is not on yet may still have to be made, or given its password. */
+  private async snapshotOf(
+    { server, session }: Target,
+    isNewThere: boolean,
+    news: Props,
+  ): Promise<Snapshot | undefined> {
+    const { label } = identityOf(news);
+    try {
+      const snapshot = await session.snapshot();
+      const replica = `${addressOf(server)} is a read replica, so up will fail. Set host to the primary.`;
+      if (snapshot.view.world.catalog.isReplica && this.printer.isNews(replica)) {
+        this.printer.warnings(label, [replica]);
+      }
+      return snapshot;
+    } catch (error) {
+      const isInStack = typeof news.server === "object";
+      const mayPass = error instanceof Unreachable || (error instanceof LoginRefused && isInStack);
+      if (!isNewThere || !mayPass) throw error;
+      const why = this.printer.isNews(error.message) ? error.message : "The server cannot be read.";
+      this.printer.block(label, [`-- The SQL is not shown. ${why}`]);
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,94 @@
+import { isDeepStrictEqual } from "node:util";
+import { parseDeclaration, type Declaration } from "../spec/declaration";
+import { faultsError, type Fault } from "../spec/faults";
+import type { SpecKind } from "../spec/spec";
+import { named } from "../spec/user-error";
+
+/** A resource's inputs or outputs, as the engine hands them over. */
+export type Props = Readonly<Record<string, unknown>>;
+
+/** `pulumi.runtime.unknownValue`, which is not worth loading the SDK for. */
+export const UNKNOWN = "04da6b54-80e4-46f7-96ec-b56ff0331ba9";
+
+const OUTPUTS = ["host", "port", "sslMode"];
+
+export interface Identity {
+  readonly source: string;
+  readonly kind: SpecKind;
+  /** `project/stack`. */
+  readonly stack: string;
+  /** The resource as a message names it. */
+  readonly label: string;
+}
+
+export function identityOf(props: Props): Identity {
+  const source = String(props.__source);
+  const [stack = "", project = "", type = "", ...name] = source.split("::");
+  const kind = type.slice(type.lastIndexOf(":") + 1) as SpecKind;
+  return {
+    source,
+    kind,
+    stack: `${project}/${stack.replace("urn:pulumi:", "")}`,
+    label: `${kind} ${named(name.join("::"))}`,
+  };
+}
+
+export function hasUnknown(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return value === UNKNOWN;
+  return Object.values(value).some(hasUnknown);
+}
+
+function without(props: Props, isLeftOut: (key: string) => boolean): Props {
+  return Object.fromEntries(
+    Object.entries(props).filter(([key, value]) => value !== null && !isLeftOut(key)),
+  );
+}
+
+/** The inputs that some outputs echo. */
+export function inputsOf(outputs: Props): Props {
+  const isGenerated = outputs.generatePassword === true;
+  return without(outputs, (key) => OUTPUTS.includes(key) || (key === "password" && isGenerated));
+}
+
+export function haveSameInputs(outputs: Props, inputs: Props): boolean {
+  const [olds, news] = [inputsOf(outputs), inputs].map((props) =>
+    without(props, (key) => key === "__provider"),
+  );
+  return isDeepStrictEqual(olds, news);
+}
+
+/** A fault is not certain while its value, or one beside it that a rule may read, is unknown. */
+function isCertain({ path, message }: Fault, args: unknown): boolean {
+  let value = args;
+  for (const [index, key] of path.entries()) {
+    if (typeof value !== "object" || value === null) break;
+    if (index === path.length - 1 && message.startsWith("is not a known key")) return true;
+    const isRule = /^(cannot stand|needs|has no|is the role)|is not a privilege/.test(message);
+    const siblings = Object.entries(value).filter(([name]) => RULE_FIELDS.includes(name));
+    if (isRule && siblings.some(([, sibling]) => sibling === UNKNOWN)) return false;
+    value = Reflect.get(value, key);
+  }
+  return !hasUnknown(value);
+}
+
+/** Fields whose mere presence makes another faulty. An unknown one may turn out undefined. */
+const RULE_FIELDS = ["on", "password", "passwordHash", "generatePassword", "name", "allDatabases"];
+
+export function faultsOf(inputs: Props): { declaration?: Declaration; faults: Fault[] } {
+  const args = without(inputs, (key) => key.startsWith("__"));
+  const { value, faults = [] } = parseDeclaration(identityOf(inputs).kind, args);
+  const certain = faults.filter((fault) => isCertain(fault, args));
+  if (inputs.__defaultName === true && String(args.onDelete).endsWith("drop")) {
+    const message =
+      "needs an explicit name, so that renaming the resource cannot drop data. Set name.";
+    certain.push({ path: ["onDelete"], message });
+  }
+  return { declaration: hasUnknown(args) ? undefined : value, faults: certain };
+}
+
+/** Parses inputs. There is no declaration while any of them is unknown. */
+export function declarationOf(inputs: Props): Declaration | undefined {
+  const { declaration, faults } = faultsOf(inputs);
+  if (faults.length > 0) throw faultsError(identityOf(inputs).label, faults);
+  return declaration;
+}

@@ -1,0 +1,47 @@
+import type { dynamic } from "@pulumi/pulumi";
+import { UserError } from "../spec/user-error";
+import { createLifecycle, type Lifecycle } from "./lifecycle";
+
+/** An error's text travels in a gRPC header. */
+const MOST_ERROR_CHARACTERS = 4000;
+
+/** State may hold several versions of the stub. They all share this. */
+let lifecycle: Lifecycle | undefined;
+
+/** The SDK prints `${error}: ${error.stack}` before the engine prints the message itself. */
+function withoutStack(error: unknown): never {
+  if (!(error instanceof UserError)) throw error;
+  const isLong = error.message.length > MOST_ERROR_CHARACTERS;
+  throw Object.assign(error, {
+    message: isLong ? `${error.message.slice(0, MOST_ERROR_CHARACTERS)} …` : error.message,
+    toString: () => "pgaccess",
+    stack: "a step failed. Its error is shown with its resource.",
+  });
+}
+
+function call<Result>(step: (configured: Lifecycle) => Promise<Result>): Promise<Result> {
+  if (!lifecycle) throw new Error("The provider was called before it was configured.");
+  return step(lifecycle).catch(withoutStack);
+}
+
+/** What the stub loads. */
+const provider: Required<
+  dynamic.ResourceProvider<Record<string, unknown>, Record<string, unknown>>
+> = {
+  configure({ config }) {
+    lifecycle ??= createLifecycle({
+      servers: config.get("pgaccess:servers"),
+      env: process.env,
+      print: (text) => process.stderr.write(`${text}\n`),
+    });
+    return Promise.resolve();
+  },
+  check: (olds, news) => call((it) => it.check(olds, news)),
+  diff: (id, olds, news) => call((it) => it.diff(id, olds, news)),
+  create: (inputs) => call((it) => it.create(inputs)),
+  read: (id, props = {}) => call((it) => it.read(id, props)),
+  update: (id, olds, news) => call((it) => it.update(id, olds, news)),
+  delete: (id, props) => call((it) => it.delete(id, props)),
+};
+
+export = provider;

@@ -1,0 +1,65 @@
+import { addressOf, resolveServer, type ServerSources } from "../postgres/resolve-server";
+import type { Declare } from "../reconciler/request";
+import type { Session } from "../reconciler/session";
+import { Sessions } from "../reconciler/sessions";
+import type { Declaration } from "../spec/declaration";
+import type { ServerSpec } from "../spec/server";
+import { entryOf } from "../plan/collections";
+import { passwordWish } from "./passwords";
+import { hasUnknown, identityOf, type Props } from "./props";
+
+/** The server that a resource is on. */
+export interface Target {
+  readonly server: ServerSpec;
+  readonly session: Session;
+  /** Where the resource was until now, if that is another address. */
+  readonly movedFrom?: string | undefined;
+}
+
+export class Targets {
+  readonly sessions: Sessions;
+  private readonly resolved = new Map<string, ServerSpec>();
+
+  constructor(private readonly sources: ServerSources) {
+    this.sessions = new Sessions(sources.env);
+  }
+
+  /** `olds` are the resource's outputs so far. The server must be known. */
+  of(props: Props, olds: Props = {}): Target {
+    const server = entryOf(this.resolved, JSON.stringify(props.server ?? null), () =>
+      resolveServer(props.server, this.sources),
+    );
+    const session = this.sessions.of(server);
+    const { host, port } = olds;
+    if (typeof host !== "string" || typeof port !== "number") return { server, session };
+    if (host !== server.host || port !== server.port) {
+      return { server, session, movedFrom: addressOf({ host, port }) };
+    }
+    const old: unknown = olds.server instanceof Object && Reflect.get(olds.server, "password");
+    if (typeof old === "string" && !hasUnknown(old)) session.offerPassword(old);
+    return { server, session };
+  }
+}
+
+export function movedWarnings({ movedFrom }: Target): string[] {
+  if (movedFrom === undefined) return [];
+  return [`The server was ${movedFrom}. If that is another server, it is left as it is.`];
+}
+
+export function requestOf(
+  { type, id }: Pick<Declare, "type" | "id">,
+  { spec, adopt, password }: Declaration,
+  { server }: Target,
+  { olds, news }: { olds: Props; news: Props },
+): Declare {
+  const { source, stack } = identityOf(news);
+  return {
+    type,
+    id,
+    source,
+    stack,
+    spec: { ...spec, readers: server.readers },
+    adopt,
+    password: passwordWish(password, olds, news),
+  };
+}
