@@ -1,0 +1,28 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { UserError } from "../provider/spec/user-error";
+import { EXIT } from "./exit-codes";
+
+/** Each file adds its command, and loads what the command needs only when it runs. */
+const COMMANDS: readonly ((program: Command) => void)[] = [];
+
+async function main(): Promise<void> {
+  const program = new Command("pgaccess")
+    .description("PostgreSQL access as code: keep it current, review it, and ask about it.")
+    .showHelpAfterError("(add --help for more)")
+    .exitOverride()
+    .addHelpText("after", "\nExample:\n  pgaccess sync --url postgres://admin@db.example.com");
+  for (const add of COMMANDS) add(program);
+  await program.parseAsync();
+}
+
+// As in `pgaccess … | head`.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
+main().catch((error: unknown) => {
+  process.exitCode = error instanceof CommanderError ? error.exitCode : EXIT.error;
+  if (error instanceof CommanderError) return;
+  console.error(error instanceof UserError ? `error: ${error.message}` : error);
+});

@@ -1,0 +1,32 @@
+import { Option, type Command } from "commander";
+import type { Session } from "../provider/reconciler/session";
+
+export interface ServerOptions {
+  readonly url?: string;
+  readonly server?: string;
+}
+
+export function addServerOptions(command: Command): Command {
+  return command
+    .addOption(
+      new Option("--url <url>", "the server, as postgres://user@host:port/database").conflicts(
+        "server",
+      ),
+    )
+    .option("--server <name>", "a server in PGACCESS_SERVERS (default: libpq's variables)");
+}
+
+/** Runs a command's work on the server that its options name, and closes the connections. */
+export async function withSession<Result>(
+  options: ServerOptions,
+  work: (session: Session) => Promise<Result>,
+): Promise<Result> {
+  const { serverOf } = await import("./server-of.js");
+  const { Session } = await import("../provider/reconciler/session.js");
+  const session = new Session(serverOf(options, process.env), process.env);
+  try {
+    return await work(session);
+  } finally {
+    await session.close();
+  }
+}
