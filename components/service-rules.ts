@@ -38,7 +38,9 @@ const serviceFields = {
   shared: z.boolean().optional(),
   adopt: z.boolean().optional(),
   server: z.unknown().optional(),
-  owner: z.undefined("cannot stand beside a service's own login. Name that with user.").optional(),
+  owner: z
+    .custom(() => false, "cannot stand beside a service's own login. Name that with user.")
+    .optional(),
   ...databaseOnlyFields,
 };
 

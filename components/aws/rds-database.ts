@@ -21,10 +21,14 @@ type ByIamKey = Partial<Record<IamKey, pulumi.Output<string>>>;
 const IAM_KEYS: readonly IamKey[] = ["owner", ...LEVELS];
 const IAM_SUFFIX = "_iam";
 
-const iamLogin = z.preprocess(
-  (value) => (value === false ? undefined : value),
-  strict({ attachTo: iamRoles.optional() }).optional(),
-);
+const iamLogin = z
+  .unknown()
+  .refine(
+    (value) => value === false || typeof value === "object",
+    "must be false or { attachTo }. Leave it out to get a policy that is attached to nothing.",
+  )
+  .transform((value) => (value === false ? undefined : value))
+  .pipe(strict({ attachTo: iamRoles.optional() }).optional());
 
 function rdsRules(name: string, keys: readonly IamKey[]): ArgRules {
   return serviceRules("RdsDatabase", name, {
@@ -87,13 +91,17 @@ export class RdsDatabase extends ServiceComponent {
 
   private loginArgs(key: IamKey, { adopt, server }: RdsDatabaseArgs): UserArgs {
     const role = key === "owner" ? this.user : this.roles[key];
+    const login = { name: pulumi.concat(role, IAM_SUFFIX), adopt, server };
+    if (key === "owningWrite") {
+      // Unlike a bare membership, an access entry lets the service use what this login creates.
+      const entry = { database: this.name, service: this.user, reason: "IAM login" };
+      return { ...login, grantRoles: ["rds_iam"], owningWrite: [entry] };
+    }
     return {
-      name: pulumi.concat(role, IAM_SUFFIX),
+      ...login,
       grantRoles: ["rds_iam", role],
       // So that the tables which its migrations make belong to the service.
-      ...(key === "owner" && { settings: { role } }),
-      adopt,
-      server,
+      ...(key === "owner" && { settings: { role }, reassignOwnedTo: role }),
     };
   }
 }
