@@ -55,12 +55,14 @@ export function serviceRole({ database, user, shared }: Service, level: Level): 
   return {
     ...role,
     grantRoles: level === "write" ? [user + ROLE_SUFFIXES.read] : [],
-    grants: Object.entries(LEVEL_PRIVILEGES[level]).map(([kind, privileges]) => ({
-      database,
-      ...schema,
-      [kind]: "*",
-      privileges,
-      creators: [user],
-    })),
+    grants: Object.entries<readonly string[]>(LEVEL_PRIVILEGES[level]).map(
+      ([kind, privileges]) => ({
+        database,
+        ...schema,
+        [kind]: "*",
+        privileges,
+        creators: [user],
+      }),
+    ),
   };
 }
