@@ -5,3 +5,11 @@ export { Grant, type GrantArgs } from "./provider/resources/grant";
 export { User, type UserArgs } from "./provider/resources/user";
 export type { ServiceDatabaseArgs } from "./components/service-args";
 export { ServiceDatabase } from "./components/service-database";
+export type {
+  LevelLimit,
+  TeamAccessArgs,
+  TeamArgs,
+  TeamLimits,
+  TeamMemberArgs,
+} from "./components/team/args";
+export { Team } from "./components/team/team";

@@ -1,0 +1,104 @@
+import * as aws from "@pulumi/aws";
+import * as pulumi from "@pulumi/pulumi";
+import { RDS_IAM } from "../../provider/plan/platform";
+import { named, someOf } from "../../provider/spec/user-error";
+import { createUsers, type TeamUsers } from "../team/users";
+import { attachPolicy } from "./attachments";
+import { policyNamePrefix } from "./policy-name";
+import type { RdsTeamArgs } from "./rds-team-args";
+import { draftPolicies, type PolicyDraft } from "./rds-team-policies";
+import { checkRdsTeam, iamLoginsOf } from "./rds-team-rules";
+
+/**
+ * A `Team` on RDS or Aurora. Its logins hold `rds_iam` and have no password, and its policies let
+ * each person connect only as their own login, and only where and when they have an entry.
+ *
+ * ```ts
+ * new RdsTeam("developers", {
+ *   instances: { default: instance },
+ *   domain: "example.com",
+ *   attachTo: [developerRole],
+ *   members: { alice: { read: [{ allDatabases: true, reason: "developer" }] } },
+ * });
+ * // CREATE ROLE "alice" LOGIN; GRANT "rds_iam" TO "alice" …
+ * ```
+ */
+export class RdsTeam extends pulumi.ComponentResource {
+  /** The logins, by person and then by server: `team.users.alice.default.name`. */
+  readonly users: TeamUsers;
+  /** The ARNs of the policies. Whoever is to connect needs them all. */
+  readonly policyArns: readonly pulumi.Output<string>[];
+  /** Their names, by which an Identity Center permission set refers to them. */
+  readonly policyNames: readonly pulumi.Output<string>[];
+
+  constructor(name: string, args: RdsTeamArgs, opts?: pulumi.ComponentResourceOptions) {
+    const subject = `RdsTeam ${named(name)}`;
+    checkRdsTeam(subject, args);
+    const logins = iamLoginsOf(args);
+    const drafts = draftPolicies(subject, args, logins);
+    // The args would put the admin's password into the component's own state.
+    super("pgaccess:aws:RdsTeam", name, {}, opts);
+
+    const members = Object.fromEntries(
+      Object.entries(args.members).map(([person, { identity: _identity, ...member }]) => [
+        person,
+        member,
+      ]),
+    );
+    const team = { ...args, members };
+    const context = { name, subject, team, parent: this, ownRoles: [RDS_IAM] };
+    this.users = createUsers(iamLoginsOf(team), context);
+
+    const policies = this.createPolicies(name, drafts, args);
+    this.policyArns = policies.map((policy) => policy.arn);
+    this.policyNames = policies.map((policy) => policy.name);
+    this.warn(subject, args);
+    this.registerOutputs({ policyArns: this.policyArns });
+  }
+
+  /** From the last to the first, each once the one after it is attached. `policyIndex` says why. */
+  private createPolicies(
+    team: string,
+    drafts: readonly PolicyDraft[],
+    { attachTo = [] }: RdsTeamArgs,
+  ): aws.iam.Policy[] {
+    const policies: aws.iam.Policy[] = [];
+    let following: pulumi.Resource[] = [];
+    for (const [index, { logins, document }] of [...drafts.entries()].reverse()) {
+      const label = `connect-${index + 1}`;
+      const name = `${team}-${label}`;
+      // To depend on this is to depend on the policy and all of its attachments.
+      const parent = new pulumi.ComponentResource(
+        "pgaccess:aws:TeamPolicy",
+        name,
+        {},
+        { parent: this },
+      );
+      // A statement must not open a login that turns out to be someone else's.
+      const users = logins.flatMap(({ person, server }) => this.users[person]?.[server] ?? []);
+      const policy = new aws.iam.Policy(
+        name,
+        { namePrefix: policyNamePrefix(team, label), policy: document },
+        { parent, dependsOn: [...following, ...users] },
+      );
+      attachPolicy(name, policy, attachTo, parent);
+      pulumi.runtime.registerResourceOutputs(parent, {});
+      policies.unshift(policy);
+      following = [parent];
+    }
+    return policies;
+  }
+
+  private warn(subject: string, { members, attachTo = [], policyCount }: RdsTeamArgs): void {
+    const warn = (text: string): void => void pulumi.log.warn(`${subject} ${text}`, this);
+    const idle = Object.keys(members).filter((person) => !Object.hasOwn(this.users, person));
+    if (idle.length > 0)
+      warn(`makes no login for those with no entry: ${someOf(idle.map(named))}.`);
+    if (attachTo.length === 0 && policyCount === undefined && this.policyArns.length > 1) {
+      warn(
+        "has no attachTo, and its number of policies follows the team. People who move to a new " +
+          "policy cannot connect until you attach it. Set policyCount, with room to grow.",
+      );
+    }
+  }
+}

@@ -1,0 +1,64 @@
+import type { Input } from "@pulumi/pulumi";
+import { LEVELS } from "../../provider/spec/levels";
+import { isPending } from "../check-args";
+import type { TeamArgs, TeamMemberArgs } from "./args";
+
+export const DEFAULT_SERVER = "default";
+
+/** A member's lists whose entries each belong to one server. */
+export const ENTRY_LISTS = [...LEVELS, "grants", "grantRoles"] as const;
+export type EntryList = (typeof ENTRY_LISTS)[number];
+
+/** What the entries of all five lists share. */
+export interface EntryFields {
+  readonly server?: string | undefined;
+  readonly start?: Input<string> | undefined;
+  readonly stop?: Input<string> | undefined;
+}
+
+export interface Entry {
+  readonly list: EntryList;
+  /** Where it stands in the team's args. */
+  readonly path: readonly PropertyKey[];
+  readonly fields: EntryFields;
+}
+
+/** One person on one server. */
+export interface Login {
+  readonly person: string;
+  readonly member: TeamMemberArgs;
+  readonly role: string;
+  readonly server: string;
+  readonly entries: readonly Entry[];
+}
+
+export function roleOf({ rolePrefix = "" }: TeamArgs, person: string, name = person): string {
+  return rolePrefix + name;
+}
+
+export function entriesOf(person: string, member: TeamMemberArgs): Entry[] {
+  return ENTRY_LISTS.flatMap((list) =>
+    (member[list] ?? []).map((item, index) => ({
+      list,
+      path: ["members", person, list, index],
+      fields: (typeof item === "string" || isPending(item) ? { role: item } : item) as EntryFields,
+    })),
+  );
+}
+
+/** A login for each server that a person's entries name. With no entry, one on their own server. */
+export function loginsOf(team: TeamArgs): Login[] {
+  const teamServer = typeof team.server === "string" ? team.server : DEFAULT_SERVER;
+  return Object.entries(team.members).flatMap(([person, member]) => {
+    const { server: home = teamServer } = member;
+    const serverOf = ({ fields }: Entry): string => fields.server ?? home;
+    const entries = entriesOf(person, member);
+    return [...new Set(entries.length > 0 ? entries.map(serverOf) : [home])].map((server) => ({
+      person,
+      member,
+      role: roleOf(team, person, member.name),
+      server,
+      entries: entries.filter((entry) => serverOf(entry) === server),
+    }));
+  });
+}

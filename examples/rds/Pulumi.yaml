@@ -1,0 +1,4 @@
+name: pgaccess-rds
+description: A service and its developers on RDS, with IAM logins.
+runtime: nodejs
+main: index.ts
