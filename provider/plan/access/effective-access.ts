@@ -1,0 +1,156 @@
+import { PUBLIC } from "../../spec/fields";
+import { privilegesOf } from "../../spec/object-kinds";
+import { databaseGroup, type Catalog, type ObjectGroup } from "../catalog";
+import { entryOf, keyOf } from "../collections";
+import { holdingsOf, type Holding, type Holdings } from "./holdings";
+import { RolePaths } from "./role-paths";
+
+export { OWN, type AccessSource } from "./holdings";
+
+/** Privileges that a role can use on every object of a group, and how it comes by them. */
+export interface Access extends Holding {
+  /** From the role itself to the one that holds them, which may be `PUBLIC`. */
+  readonly via: readonly string[];
+  /** The role of `via` to which it must first SET ROLE, if any. */
+  readonly setRole: string | undefined;
+}
+
+/** A holding, with the path to it from the role that a connection acts as. */
+type Usable = readonly [Holding, readonly string[]];
+
+/** A database, or with no name what belongs to the whole server. */
+interface Place {
+  readonly name: string | undefined;
+  readonly holdings: Holdings;
+  /** Who holds CONNECT in their own name. */
+  readonly connectors: readonly string[];
+  readonly usableAs: Map<string, readonly Usable[]>;
+  /** By column group. */
+  readonly tables: ReadonlyMap<ObjectGroup, ObjectGroup>;
+}
+
+/**
+ * What each role of a catalog can really do. As in PostgreSQL, the role itself needs CONNECT, and
+ * the one that it then acts as needs both the privilege and USAGE on the schema. Whether the role
+ * can log in is the caller's question. Work is done when it is first asked for.
+ */
+export class EffectiveAccess {
+  readonly paths: RolePaths;
+  private readonly places = new Map<string | undefined, Place>();
+
+  constructor(readonly catalog: Catalog) {
+    this.paths = new RolePaths(catalog);
+  }
+
+  /** Why what is inside a database is unknown. The answers then cover only the database itself. */
+  whyUnknown(database: string): string | undefined {
+    const { contents, unreadable, databases } = this.catalog;
+    if (contents.has(database) || databases.get(database)?.allowsConnections === false) return;
+    return unreadable.get(database) ?? "It was not read.";
+  }
+
+  canConnect(role: string, database: string): boolean {
+    if (!this.catalog.roles.has(role)) return false;
+    if (!this.catalog.databases.get(database)?.allowsConnections) return false;
+    if (this.isSuperuser(role)) return true;
+    const inherited = this.paths.from(role, "inherit", database);
+    return this.place(database).connectors.some((it) => it === PUBLIC || inherited.has(it));
+  }
+
+  /**
+   * Each way in which a role has something in a database, the database itself included; with no
+   * database, on tablespaces and parameters. Ways that need no SET ROLE come first. A column group
+   * shows only what was granted on the columns.
+   */
+  of(role: string, database?: string): Access[] {
+    if (database === undefined ? !this.catalog.roles.has(role) : !this.canConnect(role, database)) {
+      return [];
+    }
+    const place = this.place(database);
+    const found = new Map<Holding, Access>();
+    for (const [actor, toActor] of this.paths.from(role, "set", database)) {
+      const setRole = actor === role ? undefined : actor;
+      for (const [holding, fromActor] of this.usableAs(actor, place)) {
+        if (found.has(holding)) continue;
+        const { group, privileges, source } = holding;
+        const via = setRole === undefined ? fromActor : [...toActor, ...fromActor.slice(1)];
+        found.set(holding, { group, privileges, source, via, setRole });
+      }
+      if (this.isSuperuser(actor)) break;
+    }
+    return [...found.values()];
+  }
+
+  /** The sum of `of`, in which columns also have what their table gives them. */
+  privileges(role: string, database?: string): Map<ObjectGroup, Set<string>> {
+    const sum = new Map<ObjectGroup, Set<string>>();
+    for (const { group, privileges } of this.of(role, database)) {
+      for (const privilege of privileges) entryOf(sum, group, () => new Set()).add(privilege);
+    }
+    for (const [columns, table] of this.place(database).tables) {
+      for (const privilege of privilegesOf("column")) {
+        if (sum.get(table)?.has(privilege)) entryOf(sum, columns, () => new Set()).add(privilege);
+      }
+    }
+    return sum;
+  }
+
+  /** The group that holds the table of a column group. */
+  tableOf(columns: ObjectGroup, database: string): ObjectGroup | undefined {
+    return this.place(database).tables.get(columns);
+  }
+
+  private isSuperuser(role: string): boolean {
+    return this.catalog.roles.get(role)?.superuser === true;
+  }
+
+  private usableAs(actor: string, place: Place): readonly Usable[] {
+    return entryOf(place.usableAs, actor, () => {
+      const { byHolder, ofSuperuser } = place.holdings;
+      if (this.isSuperuser(actor)) return ofSuperuser.map((it): Usable => [it, [actor]]);
+      const held: Usable[] = [];
+      const schemas = new Set<string>();
+      const take = (holder: string, path: readonly string[]): void => {
+        for (const holding of byHolder.get(holder) ?? []) {
+          held.push([holding, path]);
+          if (holding.group.kind !== "schema" || !holding.privileges.includes("USAGE")) continue;
+          for (const name of holding.group.names) schemas.add(name);
+        }
+      };
+      for (const [holder, path] of this.paths.from(actor, "inherit", place.name)) {
+        take(holder, path);
+      }
+      take(PUBLIC, [actor, PUBLIC]);
+      return held.filter(([{ group }]) => group.schema === undefined || schemas.has(group.schema));
+    });
+  }
+
+  private place(name: string | undefined): Place {
+    return entryOf(this.places, name, () => {
+      const { databases, contents, serverObjects, version } = this.catalog;
+      const info = name === undefined ? undefined : databases.get(name);
+      const inside = info ? [databaseGroup(info), ...(contents.get(info.name)?.groups ?? [])] : [];
+      const groups = name === undefined ? serverObjects : inside;
+      const connectors = (info?.acl ?? []).flatMap((it) =>
+        it.privilege === "CONNECT" ? [it.grantee] : [],
+      );
+      const holdings = holdingsOf(groups, version);
+      return { name, holdings, connectors, usableAs: new Map(), tables: tablesOfColumns(groups) };
+    });
+  }
+}
+
+function tablesOfColumns(groups: readonly ObjectGroup[]): Map<ObjectGroup, ObjectGroup> {
+  const columns = groups.filter(({ kind }) => kind === "column");
+  const tables = new Map<string, ObjectGroup>();
+  for (const group of columns.length > 0 ? groups : []) {
+    if (group.kind !== "table") continue;
+    for (const name of group.names) tables.set(keyOf(group.schema, name), group);
+  }
+  return new Map(
+    columns.flatMap((group) => {
+      const table = tables.get(keyOf(group.schema, group.table));
+      return table ? [[group, table] as const] : [];
+    }),
+  );
+}

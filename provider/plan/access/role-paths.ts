@@ -1,0 +1,40 @@
+import type { Catalog } from "../catalog";
+import { entryOf } from "../collections";
+import { allows } from "../role-graph";
+
+/** Whoever owns a database is a member of this role there, with no row to say so. */
+export const DATABASE_OWNER = "pg_database_owner";
+
+/** For each role reached, the shortest chain of roles that leads to it, both ends included. */
+export type Paths = ReadonlyMap<string, readonly string[]>;
+
+/** Where memberships lead from each role, worked out once. */
+export class RolePaths {
+  private readonly known = { inherit: new Map<string, Paths>(), set: new Map<string, Paths>() };
+
+  constructor(private readonly catalog: Catalog) {}
+
+  /** The nearest come first, the role itself before all. */
+  from(role: string, follow: "inherit" | "set", database?: string): Paths {
+    const paths = entryOf(this.known[follow], role, () => this.search(role, follow));
+    const owner = database === undefined ? undefined : this.catalog.databases.get(database)?.owner;
+    const toOwner = owner === undefined ? undefined : paths.get(owner);
+    if (owner === undefined || !toOwner || paths.has(DATABASE_OWNER)) return paths;
+    const implicit = { role: DATABASE_OWNER, member: owner, grantor: this.catalog.bootstrap };
+    return allows(this.catalog, { ...implicit, admin: false, inherit: true, set: true }, follow)
+      ? new Map(paths).set(DATABASE_OWNER, [...toOwner, DATABASE_OWNER])
+      : paths;
+  }
+
+  private search(role: string, follow: "inherit" | "set"): Paths {
+    const paths = new Map([[role, [role]]]);
+    for (const [member, path] of paths) {
+      const next = (this.catalog.memberships.get(member) ?? [])
+        .filter((membership) => allows(this.catalog, membership, follow))
+        .map((membership) => membership.role);
+      // Sorted, so that the answer does not hang on the order of the server's rows.
+      for (const it of next.sort()) if (!paths.has(it)) paths.set(it, [...path, it]);
+    }
+    return paths;
+  }
+}

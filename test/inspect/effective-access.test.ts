@@ -1,0 +1,76 @@
+import { EffectiveAccess } from "../../provider/plan/access/effective-access";
+import { Pool } from "../../provider/postgres/pool";
+import { readCluster } from "../../provider/postgres/read-cluster";
+import { readContents } from "../../provider/postgres/read-contents";
+import { resolveServer } from "../../provider/postgres/resolve-server";
+import { accessTo } from "../support/access";
+import { useServer } from "../support/postgres";
+import { fillRandomly } from "../support/random-server";
+import { accessLine, trueAccess, TRUE_KINDS } from "../support/true-access";
+
+const SEEDS = Array.from({ length: Number(process.env.PGACCESS_TEST_SEEDS ?? 5) }, (_, at) => at);
+const DETAIL = { systemSchemas: [], columnsOf: [], largeObjects: false, links: false };
+
+describe.each([15, 18])("effective access on PostgreSQL %i", (version) => {
+  const server = useServer({ version });
+  const { can } = accessTo(server);
+
+  async function read(databases) {
+    const pool = new Pool(resolveServer(server.admin, { env: {} }));
+    const catalog = await readContents(pool, await readCluster(pool, []), databases, DETAIL);
+    await pool.closeIdle();
+    return new EffectiveAccess(catalog);
+  }
+
+  test.each(SEEDS)("equals the server's own answer for seed %i", async (seed) => {
+    const { databases } = await fillRandomly(server, seed);
+    const access = await read(databases);
+    const roles = [...access.catalog.roles.keys()];
+    for (const database of databases) {
+      const ours = roles.flatMap((role) =>
+        [...access.privileges(role, database)]
+          .filter(([{ kind, internal }]) => !internal && TRUE_KINDS.includes(kind))
+          .flatMap(([{ kind, schema, table, names }, privileges]) =>
+            names.flatMap((name) =>
+              [...privileges].map((it) => accessLine(role, it, kind, schema, table, name)),
+            ),
+          ),
+      );
+      expect(ours.length).toBeGreaterThan(200);
+      expect(ours.sort()).toEqual(await trueAccess(server, database, roles));
+    }
+  });
+
+  test("the login needs CONNECT, and the role that it acts as needs the rest", async () => {
+    await server.sql("CREATE DATABASE shop");
+    await server.sql(
+      `CREATE ROLE readers; CREATE ROLE doormen;
+       CREATE ROLE kim LOGIN NOINHERIT PASSWORD 'kim-password' IN ROLE readers;
+       CREATE ROLE lee LOGIN NOINHERIT PASSWORD 'lee-password' IN ROLE readers, doormen;
+       REVOKE ALL ON DATABASE shop FROM PUBLIC;
+       GRANT CONNECT ON DATABASE shop TO kim, doormen, admin;
+       CREATE SCHEMA app; CREATE TABLE app.orders (); CREATE TABLE app.notes ();
+       GRANT USAGE ON SCHEMA app TO readers;
+       GRANT SELECT ON app.orders TO readers; GRANT SELECT ON app.notes TO kim`,
+      "shop",
+    );
+    const access = await read(["shop"]);
+
+    expect(access.of("kim", "shop").filter(({ group }) => group.kind === "table")).toMatchObject([
+      { group: { names: ["orders"] }, via: ["kim", "readers"], setRole: "readers" },
+    ]);
+    expect(await can("kim", "shop", "SET ROLE readers; TABLE app.orders")).toBe(true);
+    expect(await can("kim", "shop", "TABLE app.notes")).toBe(false);
+    expect(await can("kim", "shop", "SET ROLE readers; TABLE app.notes")).toBe(false);
+    expect(access.of("lee", "shop")).toEqual([]);
+    expect(await can("lee", "shop")).toBe(false);
+  });
+
+  test("a database that turned the reader away is unknown, not empty", async () => {
+    await server.sql("CREATE DATABASE vault");
+    await server.sql("REVOKE ALL ON DATABASE vault FROM PUBLIC");
+    const access = await read(["vault", "postgres"]);
+    expect(access.whyUnknown("vault")).toMatch(/vault/);
+    expect(access.whyUnknown("postgres")).toBeUndefined();
+  });
+});
