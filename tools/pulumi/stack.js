@@ -85,6 +85,9 @@ async function initialize(cli, scratch, options) {
     backend,
     directory: cwd,
     env,
+    get program() {
+      return program;
+    },
     get pid() {
       return running?.pid;
     },
