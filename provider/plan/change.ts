@@ -9,6 +9,8 @@ export interface Cause {
   readonly claims: readonly string[];
   /** Somebody named it, so failing to bring it about is an error and not a warning. */
   readonly declared: boolean;
+  /** Those of the claims that named it, where others only meet it. */
+  readonly namedBy?: readonly string[] | undefined;
   readonly reason?: string | undefined;
 }
 
@@ -18,9 +20,11 @@ export function causeOf(claim: { readonly id: string }, reason?: string): Cause 
 
 export function joinCauses(causes: readonly Cause[]): Cause {
   if (causes.length === 1 && causes[0]) return causes[0];
+  const naming = causes.filter(({ declared }) => declared);
   return {
     claims: unique(causes.flatMap(({ claims }) => claims)),
-    declared: causes.some(({ declared }) => declared),
+    declared: naming.length > 0,
+    namedBy: unique(naming.flatMap(({ claims, namedBy = claims }) => namedBy)),
     reason: unique(causes.flatMap(({ reason }) => reason ?? [])).join("; ") || undefined,
   };
 }

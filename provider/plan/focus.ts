@@ -42,12 +42,19 @@ function onlyAdds(change: Change): boolean {
   );
 }
 
+/** What is out of the admin's reach fails the claims that name it, and not a wildcard beside them. */
+function blamingWhoNamedIt(change: Change): Change {
+  const { obstacle, cause } = change;
+  if (obstacle === undefined || !cause.declared || !cause.namedBy?.length) return change;
+  return { ...change, cause: { ...cause, claims: cause.namedBy } };
+}
+
 /**
  * The focused claims' own changes, and what other claims gain through them: a new database gets
  * every wildcard grant, whoever declared it. For those others a failure is only a warning.
  */
 export function inFocus(changes: readonly Change[], focus: Focus): Change[] {
-  return changes.flatMap((change) => {
+  return changes.map(blamingWhoNamedIt).flatMap((change) => {
     if (isOwn(change, focus)) return [change];
     const isReached =
       focus.databases.has(databaseOf(change) ?? "") ||

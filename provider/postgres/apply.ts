@@ -14,6 +14,7 @@ import {
 import { withRights, type Rights } from "./borrow";
 import type { Connection } from "./connection";
 import { dropDatabase } from "./drop-database";
+import { dropLeftovers } from "./drop-leftovers";
 import { codeOf, isConflict, isServerError, SQLSTATE } from "./errors";
 import type { Pool } from "./pool";
 import { inTransactions, runsAlone, sqlToSend } from "./transactions";
@@ -107,6 +108,8 @@ class Lane {
     } else if (change.type === "dropDatabase") {
       await this.pool.closeIdle(change.database);
       await dropDatabase(this.connection, change, sql.join(), catalog);
+    } else if (change.type === "dropLeftovers") {
+      await dropLeftovers(this.connection, change.role, sql.join(), catalog);
     } else {
       const write = (): Promise<unknown> =>
         this.connection.write(withRights(sql, rights, catalog), { patient: runsAlone(first) });

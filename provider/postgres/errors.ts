@@ -29,13 +29,13 @@ export const SQLSTATE = {
 
 /** A SQLSTATE, or one of Node's codes such as `ECONNREFUSED`. */
 export function codeOf(error: unknown): string | undefined {
-  const code: unknown = error instanceof Object ? Reflect.get(error, "code") : undefined;
+  const code: unknown = Reflect.get(Object(error) as object, "code");
   return typeof code === "string" ? code : undefined;
 }
 
 /** The server itself sent it. */
 export function isServerError(error: unknown): boolean {
-  return error instanceof Object && "severity" in error;
+  return "severity" in Object(error);
 }
 
 /** Another transaction changed the same catalog row, so a second try may well work. */

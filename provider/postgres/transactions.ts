@@ -3,7 +3,6 @@ import { OBJECTS_PER_STATEMENT } from "../plan/diff/merge";
 import { quoteText } from "../plan/sql/quote";
 import { HIDDEN_PASSWORD } from "../plan/sql/role-sql";
 import type { Statement } from "../plan/sql/statement";
-import { OWNED_LEFTOVERS } from "./read-cluster";
 
 /** They run in no transaction, or may take long. */
 const RUN_ALONE = [
@@ -41,20 +40,11 @@ export function inTransactions(statements: readonly Statement[]): Statement[][] 
   return transactions;
 }
 
-/** DROP OWNED would drop a table made since the catalog was read. This fails first, if so. */
-function ownsNothingHere(role: string): string {
-  return `SELECT 1 / (count(*) = 0)::int FROM pg_shdepend
-    WHERE refobjid = (SELECT oid FROM pg_roles WHERE rolname = ${quoteText(role)})
-      AND dbid = (SELECT oid FROM pg_database WHERE datname = current_database())
-      AND deptype = 'o' AND classid NOT IN ${OWNED_LEFTOVERS}`;
-}
-
 /** A statement as it is sent. `verifiers` are by claim id. */
 export function sqlToSend(
   { change, sql }: Statement,
   verifiers: ReadonlyMap<string, string>,
 ): readonly string[] {
-  if (change.type === "dropLeftovers") return [ownsNothingHere(change.role), ...sql];
   if (change.type === "createExtension") return ["SET LOCAL search_path = public", ...sql];
   if (change.type !== "setPassword" && !(change.type === "createRole" && change.password)) {
     return sql;

@@ -35,7 +35,7 @@ export class Targets {
     if (host !== server.host || port !== server.port) {
       return { server, session, movedFrom: addressOf({ host, port }) };
     }
-    const old: unknown = olds.server instanceof Object && Reflect.get(olds.server, "password");
+    const old: unknown = Reflect.get(Object(olds.server) as object, "password");
     if (typeof old === "string" && !hasUnknown(old)) session.offerPassword(old);
     return { server, session };
   }

@@ -142,7 +142,19 @@ function defaultChanges(site: SiteRules, sweep: Sweep): PrivilegeChange[] {
   return [...rows].flatMap(([place, { kind, creator, schema, acl }]) => {
     // A dropped creator's defaults go with its other leftovers.
     if (sweep.dropped.has(creator)) return [];
-    const edits = diffAcl(acl, creator, rules.get(place) ?? [], sweep);
+    const everywhere = schema === undefined ? [] : (rules.get(placeOf({ kind, creator })) ?? []);
+    const isRedundant = ({ type, role, privilege, grantOption }: AclEdit): boolean =>
+      type === "grant" &&
+      everywhere.some(
+        (rule) =>
+          rule.standing === "wanted" &&
+          rule.role === role &&
+          rule.privileges.includes(privilege) &&
+          (rule.grantOption || !grantOption),
+      );
+    const edits = diffAcl(acl, creator, rules.get(place) ?? [], sweep).filter(
+      (edit) => !isRedundant(edit),
+    );
     return changesOf(edits, { kind, schema, owner: creator }, [], site);
   });
 }

@@ -1,0 +1,53 @@
+import { login } from "../support/access";
+import { service } from "../support/direct-stack";
+import { useServer } from "../support/postgres";
+import { shopOn } from "../support/shop";
+
+const server = useServer();
+const { can, run, stackOn } = shopOn(server);
+const entry = [{ database: "orders", reason: "test" }];
+const PEOPLE = {
+  ...login("reader", { read: entry }),
+  ...login("writer", { write: entry }),
+  ...login("boss", { owningWrite: entry }),
+};
+
+test.each(["orders", "boss"])(
+  "what %s creates later is usable with no further up",
+  async (maker) => {
+    const stack = stackOn();
+    await stack.up([...service("orders"), PEOPLE]);
+    await run(maker, "orders", "CREATE SCHEMA later; CREATE TABLE later.t (id serial)");
+    const insert = "INSERT INTO later.t DEFAULT VALUES";
+    await run("writer", "orders", insert);
+    await run("orders", "orders", insert);
+    expect(await run("reader", "orders", "SELECT * FROM later.t")).toEqual([{ id: 1 }, { id: 2 }]);
+    expect(await can("reader", "orders", insert)).toBe(false);
+    await stack.expectSettled();
+  },
+);
+
+test("startAsOwner makes the service own what the person creates", async () => {
+  const stack = stackOn();
+  await stack.up([
+    ...service("orders"),
+    login("kim", { owningWrite: [{ ...entry[0], startAsOwner: true }] }),
+  ]);
+  await run("kim", "orders", "CREATE TABLE made ()");
+  await run("orders", "orders", "DROP TABLE made");
+  await stack.up([...service("orders"), login("kim", { read: entry })]);
+  expect(await run("kim", "orders", "SELECT current_user")).toEqual([{ current_user: "kim" }]);
+  await stack.expectSettled();
+});
+
+test("an entry with a schema reaches that schema alone", async () => {
+  const stack = stackOn();
+  await stack.up([
+    ...service("orders", { schemas: ["sales", "pay"] }),
+    login("kim", { write: [{ ...entry[0], schema: "sales" }] }),
+  ]);
+  await run("orders", "orders", "CREATE TABLE sales.t (id serial); CREATE TABLE pay.t ()");
+  await run("kim", "orders", "INSERT INTO sales.t DEFAULT VALUES; SELECT FROM sales.t");
+  expect(await can("kim", "orders", "SELECT FROM pay.t")).toBe(false);
+  await stack.expectSettled();
+});
