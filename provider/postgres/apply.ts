@@ -31,6 +31,8 @@ export interface ApplyOptions {
   readonly catalog: Catalog;
   /** Password verifiers, by claim id. */
   readonly verifiers: ReadonlyMap<string, string>;
+  /** Seconds that a statement waits for another transaction, in place of the server's. */
+  readonly lockTimeout?: number | undefined;
   /** Asked before each transaction. Once it says no, nothing more is sent. */
   readonly mayGoOn: () => boolean;
   readonly onOutcome: (outcome: Outcome) => void;
@@ -57,6 +59,10 @@ class Lane {
     private readonly connection: Connection,
     private readonly options: ApplyOptions,
   ) {}
+
+  private get lockTimeout(): number {
+    return this.options.lockTimeout ?? this.pool.server.lockTimeout;
+  }
 
   async run(statements: readonly Statement[]): Promise<void> {
     const logins = statements.flatMap(({ change }) =>
@@ -111,8 +117,11 @@ class Lane {
     } else if (change.type === "dropLeftovers") {
       await dropLeftovers(this.connection, change.role, sql.join(), catalog);
     } else {
+      const wait = `SET LOCAL lock_timeout = ${Math.ceil(this.lockTimeout * 1000)}`;
       const write = (): Promise<unknown> =>
-        this.connection.write(withRights(sql, rights, catalog), { patient: runsAlone(first) });
+        this.connection.write([wait, ...withRights(sql, rights, catalog)], {
+          patient: runsAlone(first),
+        });
       const onlyConflicts = (error: Error): void => {
         if (!isConflict(error)) throw error;
       };
@@ -130,7 +139,7 @@ class Lane {
     const holders = await likelyBlockers(this.connection);
     const by = holders.length > 0 ? ` Locks are held by ${describeBackends(holders)}.` : "";
     return new LockTimeout(
-      `It waited ${this.pool.server.lockTimeout} s (lockTimeout) for another transaction.${by} ` +
+      `It waited ${this.lockTimeout} s (lockTimeout) for another transaction.${by} ` +
         "Try again once that has ended.",
     );
   }

@@ -7,7 +7,7 @@ import { groupOf, groupsSql, jsonRows, type GroupRow } from "./object-groups";
 import type { Pool } from "./pool";
 
 /** Objects below this id came with the server. */
-const FIRST_USER_OID = 16384;
+export const FIRST_USER_OID = 16384;
 
 interface ContentsRow {
   groups: GroupRow[];
@@ -103,6 +103,7 @@ export async function readContents(
   catalog: Catalog,
   databases: readonly string[],
   detail: ReadDetail,
+  signal?: AbortSignal,
 ): Promise<Catalog> {
   if (databases.length === 0) return catalog;
   const sql = contentsSql(detail);
@@ -125,10 +126,11 @@ export async function readContents(
   const queue = [...databases];
   const lane = async (): Promise<void> => {
     for (let next = queue.shift(); next !== undefined; next = queue.shift()) {
-      if (failures.length === 0) await readOne(next);
+      if (failures.length === 0 && !signal?.aborted) await readOne(next);
     }
   };
   await Promise.all(Array.from({ length: pool.server.maxConnections }, lane));
   if (failures.length > 0) throw failures[0];
+  signal?.throwIfAborted();
   return { ...catalog, contents, unreadable };
 }

@@ -25,6 +25,10 @@ export interface ConvergeOptions {
   /** Claims that take nothing away once one of their additions has failed. */
   readonly allOrNothing?: ReadonlySet<string>;
   readonly journal?: Journal;
+  /** Ends the run between two transactions, by throwing its reason. */
+  readonly signal?: AbortSignal | undefined;
+  /** Seconds that a statement waits for another transaction, in place of the server's. */
+  readonly lockTimeout?: number | undefined;
 }
 
 /** A change that is needed and could not be brought about. */
@@ -107,14 +111,16 @@ export class Convergence {
 
   /** True if nothing failed. */
   private async applyRound(statements: readonly Statement[]): Promise<boolean> {
-    const { focus, verifiers = new Map<string, string>(), journal } = this.options;
+    const { focus, verifiers = new Map<string, string>(), journal, signal } = this.options;
+    signal?.throwIfAborted();
     const world = this.rememberLostRoles(statements);
     await journal?.begin(world, statements);
     const outcomes: Outcome[] = [];
     await apply(this.pool, statements, {
       catalog: world.catalog,
       verifiers,
-      mayGoOn: () => journal?.mayGoOn() !== false,
+      lockTimeout: this.options.lockTimeout,
+      mayGoOn: () => journal?.mayGoOn() !== false && !signal?.aborted,
       onOutcome: (outcome) => {
         outcomes.push(outcome);
         journal?.record(outcome);
@@ -125,6 +131,8 @@ export class Convergence {
       const lostRoles = claim.lostRoles.filter((it) => !this.attempts.hasEnded(it.login, it.role));
       return lostRoles.length < claim.lostRoles.length ? { ...claim, lostRoles } : claim;
     });
+
+    signal?.throwIfAborted();
 
     const { unreadable } = world.catalog;
     const outdated = outcomes.map(({ statement: { change, runIn } }) => {
@@ -139,7 +147,7 @@ export class Convergence {
       trace,
       new Set(outdated.filter(isDefined)),
     );
-    this.view = await withContents(this.pool, fresh, focus);
+    this.view = await withContents(this.pool, fresh, focus, signal);
     return outcomes.every(({ error }) => error === undefined);
   }
 

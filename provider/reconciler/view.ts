@@ -39,7 +39,12 @@ function covers(read: ReadDetail | undefined, needed: ReadDetail): boolean {
 }
 
 /** Reads the databases that a plan for the focus needs and the view lacks. */
-export async function withContents(pool: Pool, view: View, focus: Focus): Promise<View> {
+export async function withContents(
+  pool: Pool,
+  view: View,
+  focus: Focus,
+  signal?: AbortSignal,
+): Promise<View> {
   const { world } = view;
   const detail = detailToRead(world);
   const missing = databasesToRead(world, focus).filter(
@@ -48,7 +53,7 @@ export async function withContents(pool: Pool, view: View, focus: Focus): Promis
   );
   if (missing.length === 0) return view;
   return {
-    world: { ...world, catalog: await readContents(pool, world.catalog, missing, detail) },
+    world: { ...world, catalog: await readContents(pool, world.catalog, missing, detail, signal) },
     details: new Map([...view.details, ...missing.map((name) => [name, detail] as const)]),
   };
 }
