@@ -1,17 +1,7 @@
+import { LATELY_MS } from "../ledger/runs";
+import { windowsOf } from "../plan/windows";
 import type { Declare } from "../reconciler/request";
 import type { Snapshot } from "../reconciler/snapshot";
-import type { Window } from "../spec/fields";
-import type { Spec } from "../spec/spec";
-
-/** A daily cron job still counts. */
-const LATELY_MS = 25 * 3_600_000;
-
-export function windowsOf(spec: Spec): readonly Window[] {
-  if (spec.kind === "Database") return [];
-  if (spec.kind === "Grant") return [spec];
-  const entries = spec.kind === "User" ? [...spec.read, ...spec.write, ...spec.owningWrite] : [];
-  return [...spec.grantRoles, ...spec.grants, ...entries];
-}
 
 /** Warns of a new `stop` on a server where nothing would act on it. */
 export function expiryWarnings({ id, spec }: Declare, { view, runs }: Snapshot): string[] {

@@ -1,0 +1,46 @@
+import type { Window } from "../spec/fields";
+import type { Spec } from "../spec/spec";
+import { isActive, type Claim } from "./claim";
+
+type Entry = Window & { readonly reason?: string | undefined };
+
+/** All of a spec that can have a `start` or a `stop`, whether it has one or not. */
+export function windowsOf(spec: Spec): readonly Entry[] {
+  if (spec.kind === "Database") return [];
+  if (spec.kind === "Grant") return [spec];
+  const entries = spec.kind === "User" ? [...spec.read, ...spec.write, ...spec.owningWrite] : [];
+  return [...spec.grantRoles, ...spec.grants, ...entries];
+}
+
+/** A moment at which a claim begins or ceases to want something. */
+export interface Edge {
+  readonly claim: Claim;
+  readonly type: "start" | "stop";
+  /** In milliseconds. */
+  readonly at: number;
+  readonly reason: string | undefined;
+}
+
+/** Earliest first. */
+export function edgesOf(claims: readonly Claim[]): Edge[] {
+  const edges = claims.filter(isActive).flatMap((claim) =>
+    windowsOf(claim.spec).flatMap((entry) =>
+      (["start", "stop"] as const).flatMap((type) => {
+        const time = entry[type];
+        return time === undefined
+          ? []
+          : { claim, type, at: Date.parse(time), reason: entry.reason };
+      }),
+    ),
+  );
+  return edges.sort((a, b) => a.at - b.at);
+}
+
+/** The windows that have begun and are still to end. */
+export function openWindows(claims: readonly Claim[], now: number): Entry[] {
+  return claims
+    .filter(isActive)
+    .flatMap(({ spec }) => windowsOf(spec))
+    .filter(({ stop }) => stop !== undefined && now < Date.parse(stop))
+    .filter(({ start }) => start === undefined || Date.parse(start) <= now);
+}

@@ -1,0 +1,189 @@
+import type { Ledger } from "../ledger/read";
+import type { LedgerWriter } from "../ledger/writer";
+import { isActive, subjectOf, type Claim, type World } from "../plan/claim";
+import { focusOn, type Focus } from "../plan/focus";
+import { plan } from "../plan/plan";
+import { rolesToTrace } from "../plan/scope";
+import type { Statement } from "../plan/sql/statement";
+import { edgesOf } from "../plan/windows";
+import { readCluster } from "../postgres/read-cluster";
+import { Convergence } from "./converge";
+import { labelled, LEVEL_OF, type Finding } from "./findings";
+import { LedgerJournal, type Journal } from "./journal";
+import { Restraint, retaining } from "./restraint";
+import type { Session } from "./session";
+import { verified } from "./settle";
+import { viewOf, withContents, type View } from "./view";
+
+export interface PassOptions {
+  /** Ends the pass between two transactions, by throwing its reason. What ran is in the audit log. */
+  readonly signal?: AbortSignal | undefined;
+  /** Seconds that a statement waits for another transaction. Default: the server's `lockTimeout`. */
+  readonly lockTimeout?: number | undefined;
+  /** Hears of each statement as it takes effect. */
+  readonly onStatement?: ((statement: Statement) => void) | undefined;
+}
+
+export interface SyncResult {
+  readonly hasLedger: boolean;
+  /** The server's clock when it was first read. Windows are dealt with up to here. */
+  readonly now: number;
+  /** Those that ran; in a dry run, those that would. */
+  readonly statements: readonly Statement[];
+  readonly findings: readonly Finding[];
+  /** The ledger's claims afterwards. */
+  readonly claims: readonly Claim[];
+  /** The databases whose contents were read. */
+  readonly databases: readonly string[];
+}
+
+type Lens = (claim: Claim) => Claim;
+
+/** A pending drop would keep the planner out of a database that is going to stay for now. */
+const keepingDatabases: Lens = (claim) => (claim.state === "deleting" ? retaining(claim) : claim);
+
+/** While an update is unfinished, only its windows take anything away, as for an adoption. */
+const windowsOnly: Lens = (claim) =>
+  claim.unfinished && isActive(claim) ? { ...claim, adopted: true } : keepingDatabases(claim);
+
+export function isLive({ state }: Claim): boolean {
+  return state === "active" || state === "deleting";
+}
+
+/** Makes the server match claims that are in the ledger already. One instance serves one run. */
+export class SyncPass {
+  private claims: readonly Claim[];
+  private now: number | undefined;
+  private readonly ran: Statement[] = [];
+  private readonly restraint = new Restraint();
+
+  constructor(
+    private readonly session: Session,
+    private readonly ledger: Ledger,
+    private readonly options: PassOptions = {},
+  ) {
+    this.claims = ledger.claims;
+  }
+
+  /** What `converge` would send. It only reads. */
+  async preview(own: readonly Claim[]): Promise<SyncResult> {
+    const focus = focusOn(own);
+    const view = await this.read(focus, keepingDatabases);
+    const { statements, problems } = plan(view.world, { focus, allows: this.restraint.allows });
+    return { ...this.resultOf(view, focus, { problems, failures: [] }), statements };
+  }
+
+  /** Opens and closes the windows of some claims, and reads no more than they need. */
+  async windows(own: readonly Claim[], writer: LedgerWriter): Promise<SyncResult> {
+    const result = await this.converge(own, writer, windowsOnly);
+    await writer.save(this.claims);
+    return result;
+  }
+
+  /** Closes the windows that have ended, then does the rest. It settles the claims that succeed. */
+  async everything(own: readonly Claim[], writer: LedgerWriter, now: number): Promise<SyncResult> {
+    const ended = edgesOf(own).filter(({ type, at }) => type === "stop" && at <= now);
+    const urgent = [...new Set(ended.map(({ claim }) => claim))];
+    if (urgent.length > 0) await this.windows(urgent, writer);
+
+    // As in the update itself: what was to replace the old access must be there before that goes.
+    const unfinished = own.filter((claim) => claim.unfinished && isActive(claim));
+    const allOrNothing = new Set(unfinished.map(({ id }) => id));
+    const { world, ...result } = await this.converge(own, writer, keepingDatabases, allOrNothing);
+    const blocking = result.findings.filter(
+      ({ level }) => level === "error" || level === "pending",
+    );
+    const blocked = new Set(blocking.flatMap(({ claims }) => claims));
+    const opaque = new Set(world.opaque.map(({ subject }) => subject));
+    const ids = new Set(own.map(({ id }) => id));
+    const claims = world.claims.flatMap((claim) => {
+      const isDone = ids.has(claim.id) && !blocked.has(claim.id);
+      return isDone && !opaque.has(subjectOf(claim.spec)) ? (verified(claim, world) ?? []) : claim;
+    });
+    await writer.save(claims);
+    return { ...result, claims };
+  }
+
+  private async read(focus: Focus, lens: Lens): Promise<View> {
+    const { pool } = this.session;
+    this.options.signal?.throwIfAborted();
+    const ledger = { ...this.ledger, claims: this.claims.map(lens) };
+    const catalog = await readCluster(pool, rolesToTrace(ledger, focus));
+    this.now ??= catalog.now;
+    return withContents(pool, viewOf(pool, ledger, catalog), focus, this.options.signal);
+  }
+
+  private async converge(
+    own: readonly Claim[],
+    writer: LedgerWriter,
+    lens: Lens,
+    allOrNothing: ReadonlySet<string> = new Set(),
+  ): Promise<SyncResult & { world: World }> {
+    const focus = focusOn(own);
+    const convergence = new Convergence(this.session.pool, await this.read(focus, lens), {
+      ...this.options,
+      focus,
+      allOrNothing,
+      allows: this.restraint.allows,
+      journal: this.journalOf(writer),
+    });
+    try {
+      await convergence.run();
+    } catch (error) {
+      // The audit log should hold what did run. If this fails too, the next pass logs it.
+      await writer.save(this.withoutLens(convergence.view.world).claims).catch(() => undefined);
+      throw error;
+    }
+    this.ran.push(...convergence.ran);
+    const world = this.withoutLens(convergence.view.world);
+    return { ...this.resultOf(convergence.view, focus, convergence), world };
+  }
+
+  /** A convergence changes only `lostRoles`. A claim that is the same object is not written again. */
+  private withoutLens(world: World): World {
+    const lost = new Map(world.claims.map(({ id, lostRoles }) => [id, lostRoles]));
+    this.claims = this.claims.map((claim) => {
+      const lostRoles = lost.get(claim.id) ?? claim.lostRoles;
+      return lostRoles === claim.lostRoles ? claim : { ...claim, lostRoles };
+    });
+    return { ...world, claims: this.claims };
+  }
+
+  private journalOf(writer: LedgerWriter): Journal {
+    const journal = new LedgerJournal(writer, this.session.actor);
+    return {
+      begin: (world, statements) => journal.begin(this.withoutLens(world), statements),
+      mayGoOn: () => journal.mayGoOn(),
+      record: (outcome) => {
+        journal.record(outcome);
+        const { statement, error, wasNeedless } = outcome;
+        if (error === undefined && !wasNeedless) this.options.onStatement?.(statement);
+      },
+    };
+  }
+
+  private resultOf(
+    { world, details }: View,
+    focus: Focus,
+    { problems, failures }: Pick<Convergence, "problems" | "failures">,
+  ): SyncResult {
+    const { claims } = this;
+    const findings: Finding[] = [
+      ...failures.map(({ change, message }): Finding => {
+        return { level: "error", claims: change.cause.claims, message, change };
+      }),
+      ...this.restraint
+        .withheld({ ...world, claims }, focus)
+        .map((it): Finding => ({ level: "pending", ...it })),
+      ...problems.map(({ severity, ...rest }) => ({ level: LEVEL_OF[severity], ...rest })),
+    ];
+    return {
+      hasLedger: true,
+      now: this.now ?? world.catalog.now,
+      statements: [...this.ran],
+      findings: labelled(findings, claims),
+      claims,
+      databases: [...details.keys()],
+    };
+  }
+}

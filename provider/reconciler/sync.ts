@@ -1,0 +1,51 @@
+import { readClock, readLedgerQuietly } from "../ledger/pulse";
+import { recordRun } from "../ledger/runs";
+import type { Session } from "./session";
+import { isLive, SyncPass, type PassOptions, type SyncResult } from "./sync-pass";
+
+export type { SyncResult } from "./sync-pass";
+
+export interface SyncOptions extends PassOptions {
+  /** Only plans. It takes no lock and writes nothing, so a reader may do it. */
+  readonly dryRun?: boolean | undefined;
+  /** The name under which the ledger records the run. With none, it is not recorded. */
+  readonly command?: string | undefined;
+}
+
+/**
+ * Makes the server match its ledger. It never creates a ledger, a login or a database, and never
+ * drops a database. It rejects only if the pass as a whole cannot go on; all else is a finding.
+ */
+export async function sync(session: Session, options: SyncOptions = {}): Promise<SyncResult> {
+  const { pool, place } = session;
+  const found = await readLedgerQuietly(pool, place);
+  if (found.format === 0) {
+    const now = await readClock(pool);
+    return { hasLedger: false, now, statements: [], findings: [], claims: [], databases: [] };
+  }
+  if (options.dryRun) {
+    return new SyncPass(session, found, options).preview(found.claims.filter(isLive));
+  }
+  return session.locked(async (ledger, writer) => {
+    const pass = new SyncPass(session, ledger, options);
+    const result = await pass.everything(
+      ledger.claims.filter(isLive),
+      writer,
+      await readClock(pool),
+    );
+    if (options.command !== undefined) await recordRun(session, options.command);
+    return result;
+  });
+}
+
+/** Opens and closes the windows of some claims, ahead of all else. The ledger must exist. */
+export function syncWindows(
+  session: Session,
+  ids: ReadonlySet<string>,
+  options: PassOptions = {},
+): Promise<SyncResult> {
+  return session.locked((ledger, writer) => {
+    const own = ledger.claims.filter((claim) => isLive(claim) && ids.has(claim.id));
+    return new SyncPass(session, ledger, options).windows(own, writer);
+  });
+}

@@ -1,0 +1,30 @@
+import { readClock, readLedgerQuietly, readRevision } from "../ledger/pulse";
+import { NO_LEDGER, type Ledger } from "../ledger/read";
+import type { Session } from "../reconciler/session";
+
+/** Keeps a copy of a server's ledger, and its time. */
+export class LedgerFeed {
+  ledger: Ledger = NO_LEDGER;
+  private isCurrent = false;
+  private clockOffset = Date.now() - performance.now();
+
+  constructor(private readonly session: Session) {}
+
+  /** The server's clock. It lags by the way back of one answer, and so is never early. */
+  now(): number {
+    return performance.now() + this.clockOffset;
+  }
+
+  /** True if the claims may have changed. After a failure they may have: it can be another server. */
+  async poll(): Promise<boolean> {
+    const { pool, place } = this.session;
+    const { ledger: before, isCurrent: wasCurrent } = this;
+    this.isCurrent = false;
+    this.clockOffset = (await readClock(pool)) - performance.now();
+    const isSame =
+      wasCurrent && before.format > 0 && (await readRevision(pool, place)) === before.revision;
+    if (!isSame) this.ledger = await readLedgerQuietly(pool, place);
+    this.isCurrent = true;
+    return !wasCurrent || this.ledger !== before;
+  }
+}

@@ -1,0 +1,261 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { HEARTBEAT_MS, recordRun } from "../ledger/runs";
+import { detailToRead } from "../plan/scope";
+import { openWindows } from "../plan/windows";
+import { readFingerprint } from "../postgres/fingerprint";
+import type { Session } from "../reconciler/session";
+import { sync, syncWindows, type SyncOptions, type SyncResult } from "../reconciler/sync";
+import type { WatchEvent } from "./events";
+import { LedgerFeed } from "./ledger-feed";
+import { Reporter } from "./reporter";
+import { Schedule } from "./schedule";
+
+const POLL_MS = 500;
+const FIRST_RETRY_MS = 1000;
+/** A statement that waits for a migration must not hold up a window. It is tried again later. */
+const LOCK_TIMEOUT_SECONDS = 0.5;
+/** With no check finished for this long, besides two intervals, the watcher is stuck. */
+const STUCK_MS = 300_000;
+
+export interface WatcherOptions {
+  /** How often it looks for drift. */
+  readonly intervalMs: number;
+  /** Changes nothing, takes no lock and records no run. */
+  readonly reportOnly?: boolean | undefined;
+  /** The name under which the ledger records its runs. Default: `watch`. */
+  readonly command?: string | undefined;
+  readonly onEvent: (event: WatchEvent) => void;
+}
+
+export interface WatcherStatus {
+  /** Why it cannot do its work; nothing if it is healthy. A statement that fails is no such fault. */
+  readonly fault: string | undefined;
+  /** When a check last ended with no error, in milliseconds. */
+  readonly lastSuccessAt: number | undefined;
+  readonly claims: number;
+  /** Changes that the last full pass left needed. */
+  readonly drift: number;
+  readonly windowsOpen: number;
+  readonly windowsOverdue: number;
+  /** From the latest `stop` to its verified revocation. */
+  readonly revocationLateSeconds: number | undefined;
+  readonly plans: number;
+  readonly statements: number;
+}
+
+/**
+ * Keeps one server matching its ledger. The loop follows the ledger and the clock, and sees to
+ * windows itself. Checks for drift run beside it, and give way whenever a window is due.
+ */
+export class Watcher {
+  private readonly feed: LedgerFeed;
+  private readonly reporter: Reporter;
+  private readonly schedule = new Schedule();
+  private check: { readonly abort: AbortController; readonly ended: Promise<void> } | undefined;
+  private alarm: NodeJS.Timeout | undefined;
+  /** What the last full pass saw, if it left nothing to try again. */
+  private settled: string | undefined;
+  private databases: readonly string[] = [];
+  private retryMs = FIRST_RETRY_MS;
+  /** These three are by the monotonic clock. */
+  private checkAt = 0;
+  private heartbeatAt = 0;
+  private checkedAt: number | undefined;
+  private lastSuccessAt: number | undefined;
+  private revocationLateSeconds: number | undefined;
+  private readonly counts = { drift: 0, plans: 0, statements: 0 };
+
+  /** The session may serve other work too. Its owner closes it. */
+  constructor(
+    private readonly session: Session,
+    private readonly options: WatcherOptions,
+  ) {
+    this.feed = new LedgerFeed(session);
+    this.reporter = new Reporter(options.onEvent);
+  }
+
+  get status(): WatcherStatus {
+    const { claims } = this.feed.ledger;
+    const now = this.feed.now();
+    return {
+      ...this.counts,
+      fault: this.reporter.failure ?? this.silence(),
+      lastSuccessAt: this.lastSuccessAt,
+      claims: claims.length,
+      windowsOpen: openWindows(claims, now).length,
+      windowsOverdue: this.schedule.overdue(now),
+      revocationLateSeconds: this.revocationLateSeconds,
+    };
+  }
+
+  /** Resolves once the signal has stopped it, between two transactions. No failure ends it. */
+  async run(stop: AbortSignal): Promise<void> {
+    const { intervalMs, reportOnly = false } = this.options;
+    const { emit } = this.reporter;
+    emit({ level: "info", event: "started", intervalSeconds: intervalMs / 1000, reportOnly });
+    const endCheck = (): void => this.check?.abort.abort();
+    stop.addEventListener("abort", endCheck);
+    while (!stop.aborted) {
+      let pause = POLL_MS;
+      try {
+        await this.turn(stop);
+        this.reporter.worked("poll");
+        pause = Math.min(pause, this.untilDue());
+      } catch (error) {
+        this.reporter.failed("poll", error);
+      }
+      await sleep(pause, undefined, { signal: stop }).catch(() => undefined);
+    }
+    stop.removeEventListener("abort", endCheck);
+    clearTimeout(this.alarm);
+    await this.check?.ended;
+    emit({ level: "info", event: "stopped" });
+  }
+
+  private async turn(stop: AbortSignal): Promise<void> {
+    await this.follow();
+    while (this.untilDue() === 0 && !stop.aborted) await this.seeToWindows();
+    if (stop.aborted) return;
+
+    if (!this.check && performance.now() >= this.checkAt) {
+      const abort = new AbortController();
+      const ended = this.checkForDrift(abort.signal).finally(() => (this.check = undefined));
+      this.check = { abort, ended };
+    }
+    // The next poll may have to queue behind the check's own statements.
+    clearTimeout(this.alarm);
+    const alarmMs = Math.min(this.untilDue(), 2 ** 31 - 1);
+    this.alarm = setTimeout(() => this.check?.abort.abort(), alarmMs);
+    await this.beat();
+  }
+
+  private async follow(): Promise<void> {
+    const hadLedger = this.feed.ledger.format > 0;
+    const hadFailed = this.reporter.failure !== undefined;
+    if (!(await this.feed.poll())) return;
+    const { claims, format } = this.feed.ledger;
+    const now = this.feed.now();
+    this.schedule.load(claims, now);
+    if (hadFailed || !hadLedger) this.checkAt = 0;
+    if (format === 0) {
+      const message = "The server has no ledger yet. The first up makes it.";
+      this.reporter.emit({ level: "warning", event: "no-ledger", message });
+      return;
+    }
+    const next = this.schedule.nextAfter(now);
+    const nextWindowAt = next === undefined ? undefined : new Date(next).toISOString();
+    this.reporter.emit({ level: "info", event: "claims", claims: claims.length, nextWindowAt });
+  }
+
+  private untilDue(): number {
+    return Math.max(0, Math.ceil((this.schedule.nextAt ?? Infinity) - this.feed.now()));
+  }
+
+  private async seeToWindows(): Promise<void> {
+    this.check?.abort.abort();
+    await this.check?.ended;
+    const ids = this.schedule.take(this.feed.now());
+    this.settled = undefined;
+    if (this.options.reportOnly) {
+      this.checkAt = 0;
+      return;
+    }
+    try {
+      const result = await syncWindows(this.session, ids, this.passOptions());
+      this.report(result, ids);
+      // The second holds if the server's clock was set back.
+      const isLeft = hasErrors(result) || this.schedule.hasTried(ids);
+      if (isLeft) this.retrySoon();
+    } catch (error) {
+      this.reporter.failed("pass", error);
+      this.retrySoon();
+    }
+  }
+
+  private retrySoon(): void {
+    this.retryMs = FIRST_RETRY_MS;
+    this.checkAt = Math.min(this.checkAt, performance.now() + FIRST_RETRY_MS);
+  }
+
+  /** It never rejects. One that is cut short stays due. */
+  private async checkForDrift(signal: AbortSignal): Promise<void> {
+    const { intervalMs } = this.options;
+    const startedAt = performance.now();
+    let isClean = false;
+    try {
+      isClean = await this.planIfChanged(signal);
+      this.checkedAt = performance.now();
+      this.reporter.worked("pass");
+    } catch (error) {
+      if (signal.aborted) return;
+      this.reporter.failed("pass", error);
+    }
+    if (isClean) this.lastSuccessAt = Date.now();
+    const retryAt = performance.now() + Math.min(this.retryMs, intervalMs);
+    this.checkAt = isClean ? startedAt + intervalMs : retryAt;
+    this.retryMs = isClean ? FIRST_RETRY_MS : Math.min(2 * this.retryMs, intervalMs);
+  }
+
+  /** The fingerprint is read first, so that what changes during the pass shows in the next. */
+  private async planIfChanged(signal: AbortSignal): Promise<boolean> {
+    const { ledger } = this.feed;
+    const detail = detailToRead(ledger);
+    const catalog = await readFingerprint(this.session.pool, this.databases, detail, signal);
+    const fingerprint = `${ledger.format} ${ledger.revision} ${catalog}`;
+    if (fingerprint === this.settled) return true;
+
+    this.settled = undefined;
+    const dryRun = this.options.reportOnly;
+    const result = await sync(this.session, { ...this.passOptions(), signal, dryRun });
+    this.databases = result.databases;
+    const left = result.findings.filter(({ level }) => level === "error" || level === "pending");
+    this.counts.drift = left.length + (dryRun ? result.statements.length : 0);
+    if (dryRun) this.reporter.pending(result.statements, result.claims);
+    this.report(result);
+    if (hasErrors(result)) return false;
+    this.settled = fingerprint;
+    return true;
+  }
+
+  private passOptions(): SyncOptions {
+    return {
+      lockTimeout: Math.min(LOCK_TIMEOUT_SECONDS, this.session.pool.server.lockTimeout),
+      onStatement: (statement) => {
+        this.counts.statements += 1;
+        this.schedule.note(statement, this.feed.now());
+        this.reporter.statement("applied", statement, this.feed.ledger.claims);
+      },
+    };
+  }
+
+  private report(result: SyncResult, ids?: ReadonlySet<string>): void {
+    this.counts.plans += 1;
+    this.reporter.found(result.findings, ids === undefined);
+    const unsent = this.options.reportOnly ? result.statements : [];
+    for (const edge of this.schedule.settle(result, ids, unsent)) {
+      const lateSeconds = Math.round(this.feed.now() - edge.at) / 1000;
+      if (edge.type === "stop") this.revocationLateSeconds = lateSeconds;
+      this.reporter.window(edge, lateSeconds);
+    }
+  }
+
+  /** Only a watcher that does its work may tell previews and `doctor` that it is there. */
+  private async beat(): Promise<void> {
+    const { reportOnly, command = "watch" } = this.options;
+    const isWorking = this.feed.ledger.format > 0 && this.silence() === undefined;
+    if (reportOnly || !isWorking || performance.now() < this.heartbeatAt) return;
+    await recordRun(this.session, command);
+    this.heartbeatAt = performance.now() + HEARTBEAT_MS;
+  }
+
+  private silence(): string | undefined {
+    if (this.checkedAt === undefined) return "The first check has not ended yet.";
+    const silentMs = performance.now() - this.checkedAt;
+    if (silentMs < 2 * this.options.intervalMs + STUCK_MS) return undefined;
+    return `No check has ended for ${Math.round(silentMs / 1000)} s.`;
+  }
+}
+
+function hasErrors({ findings }: SyncResult): boolean {
+  return findings.some(({ level }) => level === "error");
+}
