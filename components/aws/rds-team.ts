@@ -1,13 +1,11 @@
-import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { RDS_IAM } from "../../provider/plan/platform";
 import { named, someOf } from "../../provider/spec/user-error";
 import { createUsers, type TeamUsers } from "../team/users";
-import { attachPolicy } from "./attachments";
-import { policyNamePrefix } from "./policy-name";
 import type { RdsTeamArgs } from "./rds-team-args";
 import { draftPolicies, type PolicyDraft } from "./rds-team-policies";
 import { checkRdsTeam, iamLoginsOf } from "./rds-team-rules";
+import { TeamPolicy } from "./team-policy";
 
 /**
  * A `Team` on RDS or Aurora. Its logins hold `rds_iam` and have no password, and its policies let
@@ -50,8 +48,8 @@ export class RdsTeam extends pulumi.ComponentResource {
     this.users = createUsers(iamLoginsOf(team), context);
 
     const policies = this.createPolicies(name, drafts, args);
-    this.policyArns = policies.map((policy) => policy.arn);
-    this.policyNames = policies.map((policy) => policy.name);
+    this.policyArns = policies.map(({ policy }) => policy.arn);
+    this.policyNames = policies.map(({ policy }) => policy.name);
     this.warn(subject, args);
     this.registerOutputs({ policyArns: this.policyArns });
   }
@@ -61,30 +59,15 @@ export class RdsTeam extends pulumi.ComponentResource {
     team: string,
     drafts: readonly PolicyDraft[],
     { attachTo = [] }: RdsTeamArgs,
-  ): aws.iam.Policy[] {
-    const policies: aws.iam.Policy[] = [];
-    let following: pulumi.Resource[] = [];
+  ): TeamPolicy[] {
+    const policies: TeamPolicy[] = [];
     for (const [index, { logins, document }] of [...drafts.entries()].reverse()) {
-      const label = `connect-${index + 1}`;
-      const name = `${team}-${label}`;
-      // To depend on this is to depend on the policy and all of its attachments.
-      const parent = new pulumi.ComponentResource(
-        "pgaccess:aws:TeamPolicy",
-        name,
-        {},
-        { parent: this },
-      );
       // A statement must not open a login that turns out to be someone else's.
       const users = logins.flatMap(({ person, server }) => this.users[person]?.[server] ?? []);
-      const policy = new aws.iam.Policy(
-        name,
-        { namePrefix: policyNamePrefix(team, label), policy: document },
-        { parent, dependsOn: [...following, ...users] },
+      const after = [...policies.slice(0, 1), ...users];
+      policies.unshift(
+        new TeamPolicy(team, { number: index + 1, document, attachTo, after }, this),
       );
-      attachPolicy(name, policy, attachTo, parent);
-      pulumi.runtime.registerResourceOutputs(parent, {});
-      policies.unshift(policy);
-      following = [parent];
     }
     return policies;
   }
