@@ -5,6 +5,7 @@ const { spawn } = require("node:child_process");
 const fs = require("node:fs");
 const { createRequire } = require("node:module");
 const { promisify } = require("node:util");
+const { sdkRunner } = require("./sdk-runner");
 
 const [program, cli, ...args] = process.argv.slice(2);
 
@@ -29,10 +30,9 @@ async function loadProgram() {
 async function main() {
   const grpc = fromSdk("@grpc/grpc-js");
   const server = new grpc.Server(fromSdk("./runtime").grpcChannelOptions);
-  server.addService(
-    fromSdk("./proto/language_grpc_pb").LanguageRuntimeService,
-    new (fromSdk("./automation/server").LanguageServer)(loadProgram),
-  );
+  const language = new (fromSdk("./automation/server").LanguageServer)(loadProgram);
+  if (process.env.PGACCESS_SDK_RUNNER) language.run = sdkRunner(fromSdk);
+  server.addService(fromSdk("./proto/language_grpc_pb").LanguageRuntimeService, language);
   const bind = promisify(server.bindAsync.bind(server));
   const port = await bind("127.0.0.1:0", grpc.ServerCredentials.createInsecure());
 
