@@ -1,6 +1,8 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { RdsTeam } from "../../components/aws";
+import { draftPolicies } from "../../components/aws/rds-team-policies";
+import { iamLoginsOf } from "../../components/aws/rds-team-rules";
 import { allows, instanceNamed } from "../support/iam";
 import { runMocked } from "../support/mocks";
 
@@ -133,6 +135,14 @@ test("makes policyCount valid policies, those with nobody in them too, and attac
     false,
     false,
   ]);
+});
+
+test("the default counts are those that the docs give", () => {
+  const countFor = (size) => {
+    const team = { ...base, rolePrefix: "iam_developer_", policyQuota: 100, members: crowd(size) };
+    return draftPolicies("devs", team, iamLoginsOf(team)).length;
+  };
+  expect([25, 100, 200, 500].map(countFor)).toEqual([1, 6, 10, 25]);
 });
 
 test("500 people are past the quota, and the error says what to do", () => {

@@ -130,3 +130,24 @@ test("with 500 people, the preview fails and points to principalTag", async () =
   expect(output).toMatch(/500 people need \d+ policies or more.*Set principalTag/);
   expect(ok).toBe(false);
 });
+
+test("previews an instance that is still to be made, and then names it", async () => {
+  const stack = await stackOf(`
+    import * as aws from "@pulumi/aws";
+    import { RdsTeam } from "pulumi-pgaccess/aws";
+    const main = new aws.rds.Instance("main", { instanceClass: "db.t4g.micro" });
+    new RdsTeam("devs", {
+      instances: { default: main },
+      domain: "example.com",
+      attachTo: [new aws.iam.Role("developers", { assumeRolePolicy: "{}" })],
+      members: { kim: { read: [{ allDatabases: true, reason: "work" }] } },
+    });`);
+  const { steps } = await succeeds(stack.preview());
+  expect(steps.filter(({ type }) => type === "aws:iam/policy:Policy")).toHaveLength(1);
+
+  await succeeds(stack.up());
+  const operations = stack.awsOperations();
+  const made = operations.find(({ name }) => name === "main").properties;
+  const attempt = { session: "kim@example.com", login: "kim", instance: made };
+  expect(allows(attachedOverTime(operations, "developers").at(-1), attempt)).toBe(true);
+});
