@@ -161,6 +161,10 @@ export function settingsKey(role: string | undefined, database: string | undefin
   return keyOf(role, database);
 }
 
+export function isSystemSchema(name: string): boolean {
+  return /^(pg_|information_schema$)/.test(name);
+}
+
 export function databaseGroup({ name, owner, acl }: DatabaseInfo): ObjectGroup {
   return { kind: "database", owner, acl, internal: false, names: [name] };
 }

@@ -95,7 +95,7 @@ export type DatabaseAction =
   | { type: "databaseOwner"; database: string; owner: string; from: string }
   | { type: "limitConnections"; database: string; limit: number }
   | { type: "allowConnections"; database: string }
-  | { type: "createSchema"; database: string; schema: string; owner: string }
+  | { type: "createSchema" | "dropSchema"; database: string; schema: string; owner: string }
   | { type: "schemaOwner"; database: string; schema: string; owner: string; from: string }
   | {
       type: "createExtension" | "alterExtension";

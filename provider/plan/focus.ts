@@ -1,5 +1,13 @@
+import type { ObjectKind } from "../spec/object-kinds";
 import { databaseOf, rolesOf, type Change } from "./change";
 import { isActive, isRoleSpec, type Claim, type World } from "./claim";
+
+/** The part of a server in which exclusive roles lose privileges. System schemas are outside it. */
+export interface Bounds {
+  readonly databases: ReadonlySet<string>;
+  /** `default` stands for the default privileges of every kind. */
+  readonly kinds: ReadonlySet<ObjectKind | "default">;
+}
 
 /** The claims that a plan is for. */
 export interface Focus {
@@ -7,6 +15,8 @@ export interface Focus {
   /** The roles and databases that they declare or serve. Other claims' wants reach these too. */
   readonly roles: ReadonlySet<string>;
   readonly databases: ReadonlySet<string>;
+  /** Default: the whole server. */
+  readonly bounds?: Bounds | undefined;
 }
 
 export function focusOn(claims: readonly Claim[]): Focus {

@@ -9,6 +9,7 @@ import {
   databaseCreations,
   extensionChanges,
   schemaChanges,
+  schemaDrops,
 } from "./diff/databases";
 import { withoutIamLockouts } from "./diff/iam-guard";
 import { membershipChanges, startingRoleChanges } from "./diff/memberships";
@@ -106,13 +107,13 @@ export function plan(world: World, { focus, passwords = new Set(), allows }: Pla
   }
   stage(databaseCreations(versions, catalog));
   stage(databaseAlterations(versions, catalog, notify));
-  stage(schemaChanges(versions, catalog, notify));
+  stage([...schemaChanges(versions, catalog, notify), ...schemaDrops(versions, catalog)]);
   take(extensionChanges(versions, catalog, notify));
 
   const wanted = wantedOf(now(), notify);
   const passing = handOvers(wanted.joined, catalog);
   const removals = removalsOf(now(), passing);
-  const sweep = sweepOf(versions, removals, catalog.admin);
+  const sweep = sweepOf(versions, removals, catalog.admin, focus.bounds);
   const drops = databaseDrops(now());
   for (const site of siteRules(wanted.grants, now(), notify)) {
     const isDropped = drops.some((drop) => databaseOf(drop) === site.database);

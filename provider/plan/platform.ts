@@ -10,3 +10,11 @@ export const PLATFORM_DATABASES: readonly string[] = [
 
 /** On RDS, a login that reaches this role can no longer use its password. */
 export const RDS_IAM = "rds_iam";
+
+const PLATFORM_ROLE =
+  /^(pg_|rds_|rds(admin|repladmin|topmgr|proxyadmin)$|cloudsql|alloydb|azure_|azuresu$)/;
+
+/** The role comes with PostgreSQL or with a cloud, and is not ours to declare or drop. */
+export function isPlatformRole(role: string, { bootstrap }: { bootstrap: string }): boolean {
+  return role === bootstrap || PLATFORM_ROLE.test(role);
+}

@@ -14,7 +14,7 @@ export function grantsIn(spec: Spec): readonly GrantSpec[] {
 }
 
 /** Each role that a spec names and does not declare, with the field that names it. */
-function namedRoles(spec: Spec): [field: string, role: string | undefined][] {
+export function namedRoles(spec: Spec): [field: string, role: string | undefined][] {
   if (spec.kind === "Database") {
     return [
       ["owner", spec.owner],

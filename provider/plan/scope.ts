@@ -1,5 +1,5 @@
 import { kindOf, objectsOf } from "../spec/grant";
-import type { ReadDetail } from "./catalog";
+import { isSystemSchema, type ReadDetail } from "./catalog";
 import { isRoleSpec, subjectOf, type World } from "./claim";
 import { unique } from "./collections";
 import type { Focus } from "./focus";
@@ -31,7 +31,7 @@ export function needsOf(wanted: Wanted, world: World, focus: Focus): Need[] {
     if (!isRoleSpec(spec)) continue;
     for (const { database } of spec.ownSchemas ?? [])
       needs.push({ database, claims, isNamed: standing === "wanted" });
-    if (!spec.exclusive && claim.state !== "deleting") continue;
+    if ((!spec.exclusive || focus.bounds) && claim.state !== "deleting") continue;
     for (const { database, type } of world.catalog.dependencies.get(spec.name) ?? []) {
       if (database !== undefined && type === "privilege")
         needs.push({ database, claims, isNamed: false });
@@ -68,11 +68,12 @@ export function databasesToRead(world: World, focus: Focus): string[] {
 /** The roles of which a plan must know what they own and where they hold privileges. */
 export function rolesToTrace({ claims }: Pick<World, "claims">, focus: Focus): string[] {
   return unique(
-    claims.flatMap(({ id, spec, previous }) => {
+    claims.flatMap(({ id, state, spec, previous }) => {
       const mayOwn = [spec, ...previous].some(
         (it) => it.kind === "User" && it.owningWrite.length > 0,
       );
-      return isRoleSpec(spec) && (mayOwn || focus.claims.has(id)) ? [spec.name] : [];
+      const mayBeAnywhere = focus.claims.has(id) && (!focus.bounds || state === "deleting");
+      return isRoleSpec(spec) && (mayOwn || mayBeAnywhere) ? [spec.name] : [];
     }),
   );
 }
@@ -94,7 +95,7 @@ export function detailToRead({ claims }: Pick<World, "claims">): ReadDetail {
   );
   return {
     systemSchemas: unique(grants.flatMap(({ schema }) => listed(schema)))
-      .filter((name) => /^(pg_|information_schema$)/.test(name))
+      .filter(isSystemSchema)
       .sort(),
     columnsOf: unique(
       grants.flatMap(({ columns, table }) => (columns ? listed(table) : [])),

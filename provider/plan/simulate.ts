@@ -92,8 +92,9 @@ function createDatabase(draft: Draft, change: ChangeOf<"createDatabase">): void 
       : schemaGroup(draft, "public", bootstrap, ["USAGE", "CREATE"]);
   const contents: Contents = { groups: [publicSchema], defaults: [], extensions: [], links: [] };
   draft.databases.set(change.database, database);
-  // What another template holds is known only once it has been copied.
-  if (change.template === "template0") draft.contents.set(change.database, contents);
+  // What a template that was not read holds is known only once it has been copied.
+  const copied = change.template === "template0" ? contents : draft.contents.get(change.template);
+  if (copied) draft.contents.set(change.database, copied);
 }
 
 function changePrivileges(draft: Draft, change: ChangeOf<"grant" | "revoke">): void {
@@ -224,6 +225,16 @@ function apply(draft: Draft, change: Change, isSuperuser: boolean): void {
           groups: [...groups, { ...group, acl: [...group.acl, ...(byDefault?.acl ?? [])] }],
         };
       });
+      break;
+    case "dropSchema":
+      edit(draft.contents, change.database, ({ groups, defaults }) => ({
+        groups: groups.map((group) =>
+          group.kind === "schema"
+            ? { ...group, names: group.names.filter((name) => name !== change.schema) }
+            : group,
+        ),
+        defaults: defaults.filter(({ schema }) => schema !== change.schema),
+      }));
       break;
     case "schemaOwner": {
       const moved = (group: ObjectGroup): ObjectGroup => ({

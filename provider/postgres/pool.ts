@@ -107,3 +107,16 @@ export class Pool {
     this.closing.add(closed);
   }
 }
+
+/** Runs work that needs no ledger on a pool of its own, and closes the connections. */
+export async function withPool<Result>(
+  server: ServerSpec,
+  work: (pool: Pool) => Promise<Result>,
+): Promise<Result> {
+  const pool = new Pool(server);
+  try {
+    return await work(pool);
+  } finally {
+    await pool.closeIdle();
+  }
+}

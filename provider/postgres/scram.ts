@@ -32,12 +32,32 @@ export async function preparePassword(password: string): Promise<string> {
 }
 
 /** What the server stores for a password. The password itself is never sent. */
-export async function scramVerifier(password: string): Promise<string> {
-  const salt = randomBytes(16);
+export async function scramVerifier(
+  password: string,
+  salt: Buffer = randomBytes(16),
+  iterations = ITERATIONS,
+): Promise<string> {
   const prepared = await preparePassword(password);
-  const salted = await promisify(pbkdf2)(prepared, salt, ITERATIONS, 32, "sha256");
+  const salted = await promisify(pbkdf2)(prepared, salt, iterations, 32, "sha256");
   const keyFor = (name: string): Buffer => createHmac("sha256", salted).update(name).digest();
   const storedKey = createHash("sha256").update(keyFor("Client Key")).digest("base64");
   const serverKey = keyFor("Server Key").toString("base64");
-  return `SCRAM-SHA-256$${ITERATIONS}:${salt.toString("base64")}$${storedKey}:${serverKey}`;
+  return `SCRAM-SHA-256$${iterations}:${salt.toString("base64")}$${storedKey}:${serverKey}`;
+}
+
+/** Whether a hash that the server stores for a role is that of a plain password. */
+export async function isHashOf(stored: string, role: string, password: string): Promise<boolean> {
+  if (stored.startsWith("md5")) {
+    return (
+      stored ===
+      `md5${createHash("md5")
+        .update(password + role)
+        .digest("hex")}`
+    );
+  }
+  const [, iterations, salt] = /^SCRAM-SHA-256\$([1-9]\d{0,6}):([^$]+)\$/.exec(stored) ?? [];
+  if (salt === undefined) return false;
+  return (
+    stored === (await scramVerifier(password, Buffer.from(salt, "base64"), Number(iterations)))
+  );
 }

@@ -1,4 +1,4 @@
-import { keyOf } from "../plan/collections";
+import { isDefined, keyOf } from "../plan/collections";
 import { OBJECTS_PER_STATEMENT } from "../plan/diff/merge";
 import { quoteText } from "../plan/sql/quote";
 import { HIDDEN_PASSWORD } from "../plan/sql/role-sql";
@@ -40,7 +40,7 @@ export function inTransactions(statements: readonly Statement[]): Statement[][] 
   return transactions;
 }
 
-/** A statement as it is sent. `verifiers` are by claim id. */
+/** A statement as it is sent. `verifiers` are by claim id; an empty one removes the password. */
 export function sqlToSend(
   { change, sql }: Statement,
   verifiers: ReadonlyMap<string, string>,
@@ -49,9 +49,8 @@ export function sqlToSend(
   if (change.type !== "setPassword" && !(change.type === "createRole" && change.password)) {
     return sql;
   }
-  const verifier = change.cause.claims.map((id) => verifiers.get(id)).findLast(Boolean);
+  const verifier = change.cause.claims.map((id) => verifiers.get(id)).findLast(isDefined);
   if (verifier === undefined) throw new Error("A password is planned, and none was given.");
-  return sql.map(
-    (text) => `${text.slice(0, -HIDDEN_PASSWORD.length)}PASSWORD ${quoteText(verifier)}`,
-  );
+  const password = verifier === "" ? "NULL" : quoteText(verifier);
+  return sql.map((text) => `${text.slice(0, -HIDDEN_PASSWORD.length)}PASSWORD ${password}`);
 }

@@ -45,7 +45,7 @@ const SYNONYMS = new Map([
   ["TEMP", "TEMPORARY"],
 ]);
 
-const privilege = filledText.transform((word) => {
+export const privilege = filledText.transform((word) => {
   const upper = word.trim().replace(/\s+/g, " ").toUpperCase();
   return SYNONYMS.get(upper) ?? upper;
 });
@@ -65,10 +65,14 @@ export const grantFields = {
   ...windowFields,
   /** The name of the PostgRegent Permission that it came from. It changes no privilege. */
   permission: filledText.optional(),
+  /** Only default privileges, and only those of `creators`. */
+  futureOnly: z.boolean().optional(),
+  /** `"*"` covers the members of extensions too. */
+  withExtensions: z.boolean().optional(),
 };
 
 /** Fields that our own formats set, and that no public type offers. */
-export const UNADVERTISED_GRANT_FIELDS = ["permission"];
+export const UNADVERTISED_GRANT_FIELDS = ["permission", "futureOnly", "withExtensions"];
 
 export type GrantSpec = z.output<z.ZodObject<typeof grantFields>>;
 

@@ -65,7 +65,7 @@ function accessList(level: Level): z.ZodDefault<z.ZodArray<typeof accessEntry>> 
 }
 
 /** Fields that our own components and formats set, and that no public type offers. */
-export const UNADVERTISED_ROLE_FIELDS = ["namespace", "ownSchemas"];
+export const UNADVERTISED_ROLE_FIELDS = ["namespace", "ownSchemas", "login"];
 
 const sharedFields = {
   name: unreserved(roleName),
@@ -104,6 +104,8 @@ export const customRoleFields = {
 export const userFields = {
   ...sharedFields,
   grants: listOf(grantSchema("required")).default([]),
+  /** False for a role that cannot log in, and yet has a password, an expiry or a limit. */
+  login: z.boolean().optional(),
   validUntil: timestamp.optional(),
   connectionLimit: connectionLimit.optional(),
   read: accessList("read"),

@@ -67,7 +67,7 @@ function alterations(
     changes.push({ type: "limitConnections", database, limit, cause: causeOf(giver), obstacle });
   }
   // A drop that was cut short leaves the database closed.
-  if (!current.allowsConnections) {
+  if (!current.allowsConnections && own.some(({ spec }) => !spec.bare)) {
     const cause = joinCauses(wantedOnly(own).map(({ claim }) => causeOf(claim)));
     changes.push({ type: "allowConnections", database, cause, obstacle });
   }
@@ -120,7 +120,8 @@ export function schemaChanges(
       }
       if (databaseOwner === undefined || !catalog.contents.has(database)) return [];
       const from = schemaOwner(catalog, database, schema);
-      const { owner = from ?? databaseOwner } = newest;
+      const isBare = claim.spec.kind === "Database" && claim.spec.bare;
+      const { owner = from ?? (isBare ? catalog.admin : databaseOwner) } = newest;
       const cause = joinCauses(all.map((it) => causeOf(it.claim)));
       const obstacle = cannotActAs(catalog, from ?? databaseOwner) ?? cannotActAs(catalog, owner);
       if (from === undefined) {
@@ -139,6 +140,19 @@ export function schemaChanges(
       if (!mayMove(claim, from, owner, catalog)) return [];
       return [{ type: "schemaOwner", database, schema, owner, from, cause, obstacle }];
     },
+  );
+}
+
+export function schemaDrops(versions: readonly Version[], catalog: Catalog): Change[] {
+  return declaredDatabases(versions).flatMap(([database, own]) =>
+    wantedOnly(own).flatMap(({ claim, spec }) =>
+      (spec.dropSchemas ?? []).flatMap((schema): Change[] => {
+        const owner = schemaOwner(catalog, database, schema);
+        if (owner === undefined) return [];
+        const obstacle = cannotActAs(catalog, owner);
+        return [{ type: "dropSchema", database, schema, owner, cause: causeOf(claim), obstacle }];
+      }),
+    ),
   );
 }
 

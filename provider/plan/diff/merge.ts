@@ -1,5 +1,5 @@
 import { OBJECT_KINDS } from "../../spec/object-kinds";
-import type { ObjectGroup } from "../catalog";
+import { isSystemSchema, type ObjectGroup } from "../catalog";
 import { joinCauses, type ChangeOf, type Target } from "../change";
 import { chunks, groupBy, keyOf } from "../collections";
 import { groupsAfter } from "../simulate-acl";
@@ -28,7 +28,7 @@ function coversSchema(
       groups.some((group) => reachesGroup(rule.selection, group)),
   );
   // Only some of a system schema's objects may have been read.
-  const isSystem = /^(pg_|information_schema$)/.test(target.schema ?? "");
+  const isSystem = isSystemSchema(target.schema ?? "");
   return (
     !isSelective &&
     !isSystem &&

@@ -11,7 +11,7 @@ import { diffAcl, type AclEdit } from "./acl";
 import { cellsOf } from "./cells";
 import { mergeChanges } from "./merge";
 import { cannotActAs } from "./obstacles";
-import type { Sweep } from "./sweep";
+import { sweepAt, type Sweep } from "./sweep";
 
 type PrivilegeChange = ChangeOf<"grant" | "revoke">;
 
@@ -113,7 +113,8 @@ function objectChanges(site: SiteRules, sweep: Sweep): PrivilegeChange[] {
     cellsOf(group, rulesByKind.get(group.kind) ?? []).flatMap(({ names, rules }) => {
       const { kind, schema, table, owner, acl } = group;
       const actual = realOwner(site.catalog, site.database, owner);
-      const edits = diffAcl(acl, owner, rules, sweep).filter(({ type, role }) =>
+      const swept = sweepAt(sweep, site.database, group);
+      const edits = diffAcl(acl, owner, rules, swept).filter(({ type, role }) =>
         // A grant that could not be worked out may well imply CONNECT.
         type === "revoke" ? !site.unresolved.has(role) : role !== actual,
       );
@@ -162,7 +163,7 @@ function defaultChanges(site: SiteRules, sweep: Sweep): PrivilegeChange[] {
 /** The grants and revokes that one database needs, or the server's own objects. */
 export function privilegeChanges(site: SiteRules, sweep: Sweep): PrivilegeChange[] {
   const changes = [
-    ...defaultChanges(site, sweep),
+    ...defaultChanges(site, sweepAt(sweep, site.database, "default")),
     ...mergeChanges(objectChanges(site, sweep), site),
   ];
   // What was passed on goes before its source, which would otherwise take it along.

@@ -99,7 +99,7 @@ const NOUNS: Readonly<Record<string, string>> = {
   pg_largeobject: "large object",
 };
 
-function describeOwned({ role, owned }: Removal, catalog: Catalog): string {
+export function describeOwned({ role, owned }: Removal, catalog: Catalog): string {
   const others = owned
     .filter(({ relation }) => relation !== "pg_database")
     .map(({ database, relation, count }) => {

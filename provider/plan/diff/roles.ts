@@ -13,7 +13,7 @@ type Attribute = keyof RoleAttributes;
 const ATTRIBUTES = Object.keys(DEFAULT_ATTRIBUTES) as Attribute[];
 
 function attributeOf(spec: RoleSpec, attribute: Attribute): RoleAttributes[Attribute] | undefined {
-  if (attribute === "login") return spec.kind === "User";
+  if (attribute === "login") return spec.kind === "User" && spec.login !== false;
   return (spec as Partial<RoleAttributes>)[attribute];
 }
 

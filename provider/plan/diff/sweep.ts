@@ -1,5 +1,7 @@
+import { isSystemSchema, type ObjectGroup } from "../catalog";
 import type { Cause } from "../change";
 import { isRoleSpec } from "../claim";
+import type { Bounds } from "../focus";
 import { isExclusive, versionsOfKind, type Version } from "../wanted/standing";
 import type { Removal } from "./removals";
 
@@ -11,12 +13,15 @@ export interface Sweep {
   readonly dropped: ReadonlySet<string>;
   /** Never loses anything. */
   readonly admin: string;
+  /** Outside the bounds, only deleted roles are swept. */
+  readonly bounded?: { readonly bounds: Bounds; readonly outside: Sweep } | undefined;
 }
 
 export function sweepOf(
   versions: readonly Version[],
   removals: ReadonlyMap<string, Removal>,
   admin: string,
+  bounds?: Bounds,
 ): Sweep {
   const roles = new Map<string, Cause>();
   for (const { claim, spec } of versionsOfKind(versions, isRoleSpec).filter(isExclusive)) {
@@ -31,5 +36,20 @@ export function sweepOf(
   const dropped = [...removals.values()].flatMap(({ role, isDropped }) =>
     isDropped ? [role] : [],
   );
-  return { roles, dropped: new Set(dropped), admin };
+  const bounded = bounds && { bounds, outside: sweepOf([], removals, admin) };
+  return { roles, dropped: new Set(dropped), admin, bounded };
+}
+
+/** The sweep as it applies to a group of objects, or to a database's default privileges. */
+export function sweepAt(
+  sweep: Sweep,
+  database: string | undefined,
+  group: ObjectGroup | "default",
+): Sweep {
+  if (!sweep.bounded) return sweep;
+  const { bounds, outside } = sweep.bounded;
+  if (database !== undefined && !bounds.databases.has(database)) return outside;
+  if (group === "default") return bounds.kinds.has(group) ? sweep : outside;
+  const schema = group.kind === "schema" ? group.names[0] : group.schema;
+  return bounds.kinds.has(group.kind) && !isSystemSchema(schema ?? "") ? sweep : outside;
 }

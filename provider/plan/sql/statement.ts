@@ -161,6 +161,11 @@ function render(change: Change, catalog: Catalog): Rendering {
       const sql = `CREATE SCHEMA ${quoteName(change.schema)} AUTHORIZATION ${quoteName(change.owner)}`;
       return one("schemas", sql, { runIn, needs: [...asOwner, change.owner] });
     }
+    case "dropSchema":
+      return one("handOver", `DROP SCHEMA ${quoteName(change.schema)}`, {
+        runIn,
+        needs: [change.owner],
+      });
     case "schemaOwner": {
       const sql = `ALTER SCHEMA ${quoteName(change.schema)} OWNER TO ${quoteName(change.owner)}`;
       return one("schemas", sql, { runIn, needs: [...asOwner, change.from, change.owner] });

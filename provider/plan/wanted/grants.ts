@@ -108,7 +108,7 @@ function owningGrants(joined: Joined): ClaimedGrant[] {
 }
 
 function databaseGrants({ claim, spec, standing }: Version, { catalog }: World): ClaimedGrant[] {
-  if (spec.kind !== "Database" || standing !== "wanted") return [];
+  if (spec.kind !== "Database" || spec.bare || standing !== "wanted") return [];
   const cause = causeOf(claim);
   const connect = onDatabase(spec.name, ["CONNECT"]);
   if (spec.publicConnect) return [{ role: PUBLIC, grant: connect, standing, cause }];

@@ -90,6 +90,7 @@ export function resolveTarget(
       kind,
       schemas: schemaSet,
       only: found && new Set(found.map(({ key }) => key)),
+      withInternal: grant.withExtensions,
       except: except.size > 0 ? except : undefined,
     },
     schemas,

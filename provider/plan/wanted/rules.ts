@@ -52,6 +52,12 @@ function futurePlaces(
   { schemas }: ResolvedTarget,
   { catalog, database = "" }: Site,
 ): { creator: string; schema?: string | undefined }[] {
+  if (grant.futureOnly) {
+    const places = Array.isArray(grant.schema) ? schemas : [undefined];
+    return grant.creators
+      .filter((creator) => catalog.roles.has(creator))
+      .flatMap((creator) => places.map((schema) => ({ creator, schema })));
+  }
   const authority = authorityOf(catalog);
   const reachable = (owner: string | undefined): string[] =>
     owner !== undefined && authority.canActAs(owner) ? [owner] : [];
@@ -190,7 +196,7 @@ export function rulesOf(claimed: ClaimedGrant, target: ResolvedTarget, site: Sit
     cause: { ...cause, declared: cause.declared && grant.creators.includes(place.creator) },
   }));
   return {
-    objects: onlyFutureOf === undefined ? objects : [],
+    objects: onlyFutureOf === undefined && !grant.futureOnly ? objects : [],
     defaults: [...defaults, ...implied.defaults],
   };
 }

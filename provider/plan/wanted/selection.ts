@@ -10,6 +10,8 @@ export interface Selection {
   readonly schemas?: ReadonlySet<string> | undefined;
   /** These objects. Without it, all that are not internal. */
   readonly only?: ReadonlySet<string> | undefined;
+  /** Internal objects too. */
+  readonly withInternal?: boolean | undefined;
   readonly except?: ReadonlySet<string> | undefined;
   readonly owner?: string | undefined;
 }
@@ -29,7 +31,7 @@ export function reachesGroup(selection: Selection, group: ObjectGroup): boolean 
     selection.kind === group.kind &&
     (!selection.schemas || selection.schemas.has(group.schema ?? "")) &&
     (selection.owner === undefined || selection.owner === group.owner) &&
-    (selection.only !== undefined || !group.internal)
+    (selection.only !== undefined || selection.withInternal === true || !group.internal)
   );
 }
 
