@@ -1,10 +1,21 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { UserError } from "../provider/spec/user-error";
+import { addClaims } from "./commands/claims";
+import { addDoctor } from "./commands/doctor";
+import { addForget } from "./commands/forget";
+import { addSync } from "./commands/sync";
+import { addWatch } from "./commands/watch";
 import { EXIT } from "./exit-codes";
 
 /** Each file adds its command, and loads what the command needs only when it runs. */
-const COMMANDS: readonly ((program: Command) => void)[] = [];
+const COMMANDS: readonly ((program: Command) => void)[] = [
+  addSync,
+  addWatch,
+  addClaims,
+  addForget,
+  addDoctor,
+];
 
 async function main(): Promise<void> {
   const program = new Command("pgaccess")

@@ -56,6 +56,10 @@ export class Connection {
     );
   }
 
+  get isEncrypted(): boolean {
+    return "encrypted" in this.client.connection.stream;
+  }
+
   /** Sends SQL as it is, and returns the rows of its last SELECT. */
   async query<Row>(sql: string, { patient }: QueryOptions = {}): Promise<Row[]> {
     const { lockTimeout, connectTimeout } = this.server;

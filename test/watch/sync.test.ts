@@ -1,7 +1,7 @@
 import { sync } from "../../provider/reconciler/sync";
 import { login } from "../support/access";
 import { useServer } from "../support/postgres";
-import { alice, inSeconds, INSERT, useOrders, writeWindow } from "./support";
+import { alice, inSeconds, INSERT, useOrders, writeWindow } from "../support/watch";
 
 const server = useServer();
 const { can, run, exists, session, stack, orders, ledger, moveTime, stopAll } = useOrders(server);

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { login, passwordOf } from "../support/access";
 import { useServer } from "../support/postgres";
-import { alice, inSeconds, INSERT, until, useOrders, writeWindow } from "./support";
+import { alice, inSeconds, INSERT, until, useOrders, writeWindow } from "../support/watch";
 
 const server = useServer();
 const { can, run, stack, orders, watch, ledger, moveTime, stopAll } = useOrders(server);

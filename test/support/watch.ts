@@ -2,9 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { resolveServer } from "../../provider/postgres/resolve-server";
 import { Session } from "../../provider/reconciler/session";
 import { Watcher } from "../../provider/watch/watcher";
-import { accessTo, login } from "../support/access";
-import { DirectStack, service } from "../support/direct-stack";
-import type { TestServer } from "../support/postgres";
+import { accessTo, login } from "./access";
+import { DirectStack, service } from "./direct-stack";
+import type { TestServer } from "./postgres";
 
 export const INSERT = "INSERT INTO items VALUES (1)";
 export const inSeconds = (seconds) => new Date(Date.now() + seconds * 1000).toISOString();

@@ -1,0 +1,39 @@
+import type { Command } from "commander";
+import { addServerOptions, withSession, type ServerOptions } from "../server-options";
+
+interface Options extends ServerOptions {
+  readonly stack?: string;
+  readonly json?: boolean;
+}
+
+async function run({ stack, json, ...server }: Options): Promise<void> {
+  const { listClaims } = await import("../../provider/ledger/list.js");
+  const { printJson, printNote, printTable } = await import("../output.js");
+  const { NO_LEDGER_NOTE } = await import("../sync-output.js");
+  const claims = await withSession(server, ({ pool, place }) => listClaims(pool, place, stack));
+  if (!claims) printNote(NO_LEDGER_NOTE, "warning");
+  if (json) printJson(claims ?? []);
+  else if (claims?.length === 0) printNote("The ledger has no claims.");
+  else if (claims) {
+    printTable(
+      ["id", "stack", "kind", "name", "state", "next"],
+      claims.map(({ id, stack, kind, name, state, unfinished, next }) => [
+        id,
+        stack,
+        kind,
+        name,
+        unfinished ? `${state}, unfinished` : state,
+        next && `${next.type} ${next.at}`,
+      ]),
+    );
+  }
+}
+
+export function addClaims(program: Command): void {
+  addServerOptions(program.command("claims"))
+    .description("list who declares what on the server")
+    .option("--stack <name>", "only the claims of this stack, as project/stack")
+    .option("--json", "print JSON, with each claim's source and spec")
+    .addHelpText("after", "\nExample:\n  pgaccess claims --stack shop/prod")
+    .action(run);
+}

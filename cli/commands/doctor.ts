@@ -1,0 +1,36 @@
+import type { Command } from "commander";
+import { EXIT } from "../exit-codes";
+import { addServerOptions, withSession, type ServerOptions } from "../server-options";
+
+interface Options extends ServerOptions {
+  readonly json?: boolean;
+}
+
+async function run({ json, ...server }: Options): Promise<void> {
+  const { diagnose } = await import("../../provider/doctor/diagnose.js");
+  const { printJson, printLines } = await import("../output.js");
+  const checks = await withSession(server, diagnose);
+  const fault = checks.find(({ status }) => status === "fault");
+  if (fault) process.exitCode = fault.check === "connection" ? EXIT.error : EXIT.something;
+  if (json) {
+    printJson(checks);
+    return;
+  }
+  // Not a table, which would pad every line to the longest message.
+  const line = (status: string, check: string, text: string): string =>
+    `${status.padEnd(9)}${check.padEnd(12)}${text}`;
+  printLines(
+    checks.flatMap((it) => [
+      line(it.status, it.check, it.message),
+      ...(it.status === "ok" ? [] : [line("", "", `fix: ${it.fix}`)]),
+    ]),
+  );
+}
+
+export function addDoctor(program: Command): void {
+  addServerOptions(program.command("doctor"))
+    .description("check the connection, the admin, the ledger and the watcher")
+    .option("--json", "print the checks as JSON")
+    .addHelpText("after", "\nExample:\n  pgaccess doctor --url postgres://admin@db.example.com")
+    .action(run);
+}

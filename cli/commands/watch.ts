@@ -1,0 +1,70 @@
+import type { Command } from "commander";
+import type { Session } from "../../provider/reconciler/session";
+import { named, UserError } from "../../provider/spec/user-error";
+import { addServerOptions, withSession, type ServerOptions } from "../server-options";
+
+interface Options extends ServerOptions {
+  readonly interval: string;
+  readonly reportOnly?: boolean;
+  readonly listen?: string;
+}
+
+const DAY_MS = 86_400_000;
+/** A wait for a lock or a connection is not sat out. The next run finishes what this one began. */
+const GRACE_MS = 5000;
+
+async function intervalOf(text: string): Promise<number> {
+  const { default: parseDuration } = await import("parse-duration");
+  // The library skips what it does not know, and takes a bare number for milliseconds.
+  const ms = /^(\d+(\.\d+)?[smhd])+$/.test(text) ? parseDuration(text) : undefined;
+  if (typeof ms === "number" && ms >= 1000 && ms <= DAY_MS) return ms;
+  throw new UserError(
+    `--interval: ${named(text)} is not a time from 1s to 24h, such as 30s or 5m.`,
+  );
+}
+
+function log(event: object): void {
+  process.stdout.write(`${JSON.stringify({ time: new Date().toISOString(), ...event })}\n`);
+}
+
+function untilSignalled(): AbortSignal {
+  const stop = new AbortController();
+  const onSignal = (): void => {
+    stop.abort();
+    setTimeout(() => process.exit(), GRACE_MS).unref();
+  };
+  process.once("SIGTERM", onSignal).once("SIGINT", onSignal);
+  return stop.signal;
+}
+
+async function watch(session: Session, { interval, reportOnly, listen }: Options): Promise<void> {
+  const { Watcher } = await import("../../provider/watch/watcher.js");
+  const { addressOf } = await import("../../provider/postgres/resolve-server.js");
+  const server = addressOf(session.pool.server);
+  const watcher = new Watcher(session, {
+    intervalMs: await intervalOf(interval),
+    reportOnly,
+    onEvent: (event) => {
+      log({ server, ...event });
+    },
+  });
+  if (listen === undefined) return watcher.run(untilSignalled());
+
+  const { parseListenAddress, serveStatus } = await import("../../provider/watch/status-server.js");
+  const { address, close } = await serveStatus(
+    parseListenAddress(listen),
+    () => new Map([[server, watcher.status]]),
+  );
+  log({ server, level: "info", event: "listening", host: address.address, port: address.port });
+  await watcher.run(untilSignalled()).finally(close);
+}
+
+export function addWatch(program: Command): void {
+  addServerOptions(program.command("watch"))
+    .description("open and close windows on time, and repair drift, until stopped")
+    .option("--interval <time>", "how often to look for drift", "30s")
+    .option("--report-only", "log drift and change nothing; windows stay as they are")
+    .option("--listen <address>", "serve /healthz and /metrics, as 127.0.0.1:9187 or :9187")
+    .addHelpText("after", "\nExample:\n  pgaccess watch --server prod --listen 127.0.0.1:9187")
+    .action((options: Options) => withSession(options, (session) => watch(session, options)));
+}

@@ -1,0 +1,49 @@
+import { readLedgerQuietly } from "../ledger/pulse";
+import { NO_LEDGER } from "../ledger/read";
+import { readCluster } from "../postgres/read-cluster";
+import { addressOf } from "../postgres/resolve-server";
+import type { Session } from "../reconciler/session";
+import { isLive, SyncPass } from "../reconciler/sync-pass";
+import { named, UserError } from "../spec/user-error";
+import { fault, ok, type Check } from "./check";
+import { checkDrift, checkLedger, checkWatcher } from "./ledger-checks";
+import { checkAdmin, checkTls, checkVersion } from "./server-checks";
+
+/** A `UserError` says what is wrong, and then what to do. */
+function faultOf(check: string, error: unknown): Check {
+  if (!(error instanceof UserError)) throw error;
+  const [message = "", fix = "Try again."] = error.message.split(/(?<=\.) (?=[A-Z])(.*)/s);
+  return fault(check, message, fix);
+}
+
+/** Looks at a server as the other commands would meet it. It only reads. */
+export async function diagnose(session: Session): Promise<Check[]> {
+  const { pool, place } = session;
+  const { server } = pool;
+  let isEncrypted: boolean;
+  try {
+    isEncrypted = await pool.use(undefined, (it) => Promise.resolve(it.isEncrypted));
+  } catch (error) {
+    return [faultOf("connection", error)];
+  }
+  const catalog = await readCluster(pool, []);
+  let ledger = NO_LEDGER;
+  let ofLedger: Check[];
+  try {
+    ledger = await readLedgerQuietly(pool, place);
+    ofLedger = checkLedger(ledger, place, catalog.admin);
+  } catch (error) {
+    ofLedger = [faultOf("ledger", error)];
+  }
+  const admin = ledger.admin ?? catalog.admin;
+  const checks = [
+    ok("connection", `${addressOf(server)} lets ${named(catalog.admin)} in.`),
+    checkTls(server, isEncrypted),
+    checkVersion(catalog),
+    ...checkAdmin({ ...catalog, admin }, ledger.claims, server.iamAuth !== undefined),
+    ...ofLedger,
+  ];
+  if (ledger.format === 0) return checks;
+  const pending = await new SyncPass(session, ledger).preview(ledger.claims.filter(isLive));
+  return [...checks, ...checkDrift(pending), checkWatcher(ledger, pending)];
+}

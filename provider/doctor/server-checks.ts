@@ -1,0 +1,78 @@
+import type { Catalog } from "../plan/catalog";
+import { isActive, isRoleSpec, type Claim } from "../plan/claim";
+import { unique } from "../plan/collections";
+import { RDS_IAM } from "../plan/platform";
+import { authorityOf, reach } from "../plan/role-graph";
+import { quoteName } from "../plan/sql/quote";
+import type { ServerSpec } from "../spec/server";
+import { named, someOf } from "../spec/user-error";
+import { fault, ok, warning, type Check } from "./check";
+
+const NEWEST_TESTED = 18;
+const LOCAL_HOST = /^(\/.*|localhost|127(\.\d+){3}|::1)$/;
+
+export function checkTls({ host, sslMode, sslRootCert }: ServerSpec, isEncrypted: boolean): Check {
+  if (isEncrypted && (sslMode === "verify-full" || sslRootCert === "system")) {
+    return ok("tls", "Encrypted, and the server's certificate and name are verified.");
+  }
+  const state = isEncrypted ? "Encrypted, but the server's name is not verified" : "Not encrypted";
+  if (LOCAL_HOST.test(host)) return ok("tls", `${state}; the host is this machine.`);
+  const fix = "Set sslMode (PGSSLMODE) to verify-full, and sslRootCert (PGSSLROOTCERT) to the CA.";
+  return isEncrypted
+    ? warning("tls", `${state}.`, fix)
+    : fault("tls", `${state}.`, `Turn ssl on in the server. ${fix}`);
+}
+
+export function checkVersion({ version, isReplica }: Catalog): Check {
+  const runs = `PostgreSQL ${version}`;
+  if (isReplica) return fault("version", `${runs}, as a read replica.`, "Set host to the primary.");
+  if (version <= NEWEST_TESTED) return ok("version", `${runs}.`);
+  const message = `${runs} is newer than ${NEWEST_TESTED}, the last that this package is tested on.`;
+  return warning("version", message, "Upgrade pulumi-pgaccess.");
+}
+
+/** The roles that the claims declare or hand out, and that the admin can do neither with. */
+function beyondReach(catalog: Catalog, claims: readonly Claim[]): string[] {
+  const specs = claims.filter(isActive).map(({ spec }) => spec);
+  const roles = specs
+    .filter(isRoleSpec)
+    .flatMap(({ name, grantRoles }) => [name, ...grantRoles.map(({ role }) => role)]);
+  return unique(roles).filter(
+    (role) =>
+      role !== catalog.admin && catalog.roles.has(role) && !authorityOf(catalog).administers(role),
+  );
+}
+
+export function checkAdmin(catalog: Catalog, claims: readonly Claim[], usesIam: boolean): Check[] {
+  const [name, admin] = [named(catalog.admin), quoteName(catalog.admin)];
+  const role = catalog.roles.get(catalog.admin);
+  if (role?.superuser) return [ok("admin", `${name} is a superuser.`)];
+  const asSuperuser = (sql: string): string => `A superuser can run: ${sql};`;
+  const checks: Check[] = [];
+
+  const lacking = [
+    role?.createDatabase ? [] : "CREATEDB",
+    role?.createRole ? [] : "CREATEROLE",
+  ].flat();
+  if (lacking.length > 0) {
+    const fix = asSuperuser(`ALTER ROLE ${admin} ${lacking.join(" ")}`);
+    checks.push(fault("admin", `${name} lacks ${lacking.join(" and ")}.`, fix));
+  }
+  const beyond = beyondReach(catalog, claims);
+  const supers = beyond.filter((it) => catalog.roles.get(it)?.superuser);
+  if (supers.length > 0) {
+    const message = `${name} cannot alter or grant the superuser ${someOf(supers.map(named))}.`;
+    checks.push(warning("admin", message, "Take it out of the stack, or take SUPERUSER from it."));
+  }
+  const others = beyond.filter((it) => !supers.includes(it));
+  if (others.length > 0 && catalog.version >= 16) {
+    const grant = `GRANT ${others.map(quoteName).join(", ")} TO ${admin}`;
+    const fix = asSuperuser(`${grant} WITH ADMIN TRUE, INHERIT FALSE, SET FALSE`);
+    checks.push(fault("admin", `${name} has no ADMIN on ${someOf(others.map(named))}.`, fix));
+  }
+  if (!usesIam && reach(catalog, catalog.admin, "either").has(RDS_IAM)) {
+    const message = `${name} is a member of ${RDS_IAM}, which on RDS turns its password off.`;
+    checks.push(warning("admin", message, "Revoke that membership, or set the server's iamAuth."));
+  }
+  return checks.length > 0 ? checks : [ok("admin", `${name} has the rights that it needs.`)];
+}

@@ -1,0 +1,72 @@
+import { subjectOf, type Claim, type ClaimState } from "../plan/claim";
+import { unique } from "../plan/collections";
+import { edgesOf } from "../plan/windows";
+import type { Pool } from "../postgres/pool";
+import type { LedgerPlace } from "../spec/server";
+import type { Spec } from "../spec/spec";
+import { named, someOf, UserError } from "../spec/user-error";
+import { readClock, readLedgerQuietly } from "./pulse";
+
+/** A claim as `pgaccess claims` shows it. What an unreadable one does not tell is null. */
+export interface ListedClaim {
+  readonly id: string;
+  readonly stack: string | null;
+  readonly source: string;
+  readonly kind: string;
+  readonly name: string;
+  readonly state: ClaimState | "unreadable";
+  readonly unfinished: boolean;
+  readonly next: { readonly type: "start" | "stop"; readonly at: string } | null;
+  readonly spec: Spec | null;
+}
+
+/** A stack with no claims is a typing error, more likely than not. */
+export function claimsOfStack(claims: readonly Claim[], stack: string): Claim[] {
+  const own = claims.filter((claim) => claim.stack === stack);
+  if (own.length > 0) return own;
+  const stacks = someOf(unique(claims.map((claim) => named(claim.stack))), 10);
+  throw new UserError(
+    `--stack: the ledger has no claim of ${named(stack)}.${stacks && ` Its stacks are ${stacks}.`}`,
+  );
+}
+
+function listed(claim: Claim, now: number): ListedClaim {
+  const { id, stack, source, state, spec } = claim;
+  const edge = edgesOf([claim]).find(({ at }) => at > now);
+  const next = edge ? { type: edge.type, at: new Date(edge.at).toISOString() } : null;
+  const unfinished = claim.unfinished !== undefined;
+  return {
+    id,
+    stack,
+    source,
+    kind: spec.kind,
+    name: subjectOf(spec),
+    state,
+    unfinished,
+    next,
+    spec,
+  };
+}
+
+/** Oldest first; nothing if there is no ledger. */
+export async function listClaims(
+  pool: Pool,
+  place: LedgerPlace,
+  stack?: string,
+): Promise<ListedClaim[] | undefined> {
+  const { format, claims, opaque } = await readLedgerQuietly(pool, place);
+  if (format === 0) return undefined;
+  const now = await readClock(pool);
+  if (stack !== undefined) return claimsOfStack(claims, stack).map((it) => listed(it, now));
+  const unknown = {
+    stack: null,
+    state: "unreadable",
+    unfinished: false,
+    next: null,
+    spec: null,
+  } as const;
+  return [
+    ...claims.map((claim) => listed(claim, now)),
+    ...opaque.map(({ subject, ...rest }) => ({ ...rest, name: subject, ...unknown })),
+  ];
+}

@@ -1,0 +1,117 @@
+import type { AuditEntry } from "../ledger/audit";
+import { claimsOfStack } from "../ledger/list";
+import { readClock, readLedgerQuietly } from "../ledger/pulse";
+import type { Ledger } from "../ledger/read";
+import type { LedgerWriter } from "../ledger/writer";
+import { describeClaim, isActive, subjectOf, type Claim } from "../plan/claim";
+import { unique } from "../plan/collections";
+import { describeStatement } from "../plan/sql/describe";
+import type { Statement } from "../plan/sql/statement";
+import { openWindows } from "../plan/windows";
+import { named, UserError } from "../spec/user-error";
+import type { Finding } from "./findings";
+import { retaining } from "./restraint";
+import type { Session } from "./session";
+import { isLive, SyncPass, type SyncResult } from "./sync-pass";
+
+export interface ForgetRequest {
+  readonly which: { readonly ids: readonly string[] } | { readonly stack: string };
+  /** Also ends what the claims gave, as their deletion would. No database is dropped. */
+  readonly revoke: boolean;
+  readonly dryRun: boolean;
+}
+
+export interface ForgetResult extends Pick<SyncResult, "statements" | "findings"> {
+  readonly chosen: readonly Claim[];
+  /** Those of them that stay in the ledger: tombstones, and deletions that failed. */
+  readonly left: readonly Claim[];
+}
+
+function choose({ which }: ForgetRequest, { claims, opaque }: Ledger): Claim[] {
+  if ("stack" in which) return claimsOfStack(claims, which.stack);
+  return unique(which.ids).map((id) => {
+    const claim = claims.find((it) => it.id === id);
+    if (claim) return claim;
+    throw new UserError(
+      opaque.some((it) => it.id === id)
+        ? `A newer pulumi-pgaccess wrote claim ${named(id)}. Upgrade the package.`
+        : `The ledger has no claim ${named(id)}. \`pgaccess claims\` lists the ids.`,
+    );
+  });
+}
+
+function claimsAfter({ revoke }: ForgetRequest, chosen: readonly Claim[], ledger: Ledger): Claim[] {
+  return ledger.claims.flatMap((claim): Claim[] => {
+    if (!chosen.includes(claim)) return [claim];
+    if (!revoke || claim.state === "superseded") return [];
+    // What is stored says `retain` too, so that nobody who finishes this deletion drops anything.
+    return [isLive(claim) ? { ...retaining(claim), state: "deleting" } : claim];
+  });
+}
+
+function auditEntry(
+  claim: Claim,
+  { revoke }: ForgetRequest,
+  actor: string,
+  now: number,
+): AuditEntry {
+  const subject = [subjectOf(claim.spec)];
+  const isDatabase = claim.spec.kind === "Database";
+  return {
+    at: new Date(now).toISOString(),
+    source: claim.source,
+    actor,
+    roles: isDatabase ? [] : subject,
+    databases: isDatabase ? subject : [],
+    statement: `-- pgaccess forget${revoke ? " --revoke" : ""}: ${describeClaim(claim)}`,
+    confirmed: true,
+  };
+}
+
+/** What a plain forget leads to, though it sends nothing itself. */
+async function consequences(
+  session: Session,
+  chosen: readonly Claim[],
+  { before, after, now }: { before: Ledger; after: Ledger; now: number },
+): Promise<Finding[]> {
+  const pending = async (ledger: Ledger): Promise<readonly Statement[]> =>
+    (await new SyncPass(session, ledger).preview(ledger.claims.filter(isLive))).statements;
+  const known = new Set((await pending(before)).map(describeStatement));
+  const added = (await pending(after)).map(describeStatement).filter((it) => !known.has(it));
+  const open = chosen.filter((claim) => isActive(claim) && openWindows([claim], now).length > 0);
+  return [
+    ...open.map((it) => `${describeClaim(it)} has an open window, which nothing will close.`),
+    ...added.map((statement) => `Without these claims, the next sync runs ${statement}`),
+  ].map((message) => ({ level: "warning", claims: [], message }));
+}
+
+async function carryOut(
+  session: Session,
+  request: ForgetRequest,
+  before: Ledger,
+  writer?: LedgerWriter,
+): Promise<ForgetResult> {
+  const chosen = choose(request, before);
+  const ids = new Set(chosen.map(({ id }) => id));
+  const after = { ...before, claims: claimsAfter(request, chosen, before) };
+  const now = await readClock(session.pool);
+  const findings = request.revoke
+    ? []
+    : await consequences(session, chosen, { before, after, now });
+  writer?.log(chosen.map((claim) => auditEntry(claim, request, session.actor, now)));
+  await writer?.save(after.claims);
+  if (!request.revoke) return { chosen, left: [], statements: [], findings };
+
+  const own = after.claims.filter((claim) => ids.has(claim.id) && isLive(claim));
+  const pass = new SyncPass(session, after);
+  const result = await (writer ? pass.everything(own, writer, now) : pass.preview(own));
+  return { ...result, chosen, left: writer ? result.claims.filter(({ id }) => ids.has(id)) : [] };
+}
+
+/** Takes claims out of the ledger, where their stack no longer can. */
+export async function forget(session: Session, request: ForgetRequest): Promise<ForgetResult> {
+  const found = await readLedgerQuietly(session.pool, session.place);
+  if (found.format === 0) throw new UserError("The server has no ledger, and so no claims.");
+  if (request.dryRun) return carryOut(session, request, found);
+  return session.locked((ledger, writer) => carryOut(session, request, ledger, writer));
+}
