@@ -3,7 +3,7 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
-const SOURCE = ["index.ts", "provider/**/*.ts", "components/**/*.ts", "cli/**/*.ts"];
+const SOURCE = ["index.ts", "inspect.ts", "provider/**/*.ts", "components/**/*.ts", "cli/**/*.ts"];
 const PURE_LIBRARIES = ["zod", "fastest-levenshtein", "@mongodb-js/saslprep"];
 
 const noFolders = (folders, message) => ({

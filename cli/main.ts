@@ -6,6 +6,10 @@ import { addDoctor } from "./commands/doctor";
 import { addForget } from "./commands/forget";
 import { addSync } from "./commands/sync";
 import { addWatch } from "./commands/watch";
+import { addAudit } from "./commands/audit";
+import { addMatrix } from "./commands/matrix";
+import { addShow } from "./commands/show";
+import { addWhoCan } from "./commands/who-can";
 import { EXIT } from "./exit-codes";
 
 /** Each file adds its command, and loads what the command needs only when it runs. */
@@ -15,6 +19,10 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addClaims,
   addForget,
   addDoctor,
+  addWhoCan,
+  addShow,
+  addAudit,
+  addMatrix,
 ];
 
 async function main(): Promise<void> {

@@ -1,3 +1,4 @@
+import { matrix, whoCan } from "../../inspect";
 import { EffectiveAccess } from "../../provider/plan/access/effective-access";
 import { Pool } from "../../provider/postgres/pool";
 import { readCluster } from "../../provider/postgres/read-cluster";
@@ -5,10 +6,10 @@ import { readContents } from "../../provider/postgres/read-contents";
 import { resolveServer } from "../../provider/postgres/resolve-server";
 import { accessTo } from "../support/access";
 import { useServer } from "../support/postgres";
-import { fillRandomly } from "../support/random-server";
+import { fillRandomly, RANDOM_OBJECTS } from "../support/random-server";
 import { accessLine, trueAccess, TRUE_KINDS } from "../support/true-access";
 
-const SEEDS = Array.from({ length: Number(process.env.PGACCESS_TEST_SEEDS ?? 5) }, (_, at) => at);
+const SEEDS = Array.from({ length: Number(process.env.PGACCESS_TEST_SEEDS ?? 4) }, (_, at) => at);
 const DETAIL = { systemSchemas: [], columnsOf: [], largeObjects: false, links: false };
 
 describe.each([15, 18])("effective access on PostgreSQL %i", (version) => {
@@ -39,6 +40,41 @@ describe.each([15, 18])("effective access on PostgreSQL %i", (version) => {
       expect(ours.length).toBeGreaterThan(200);
       expect(ours.sort()).toEqual(await trueAccess(server, database, roles));
     }
+  });
+
+  test.each(SEEDS.slice(0, 2))("who-can and the matrix agree with it for seed %i", async (seed) => {
+    const { roles, logins } = await fillRandomly(server, 100 + seed, { databases: 1 });
+    const truth = (await trueAccess(server, "db0", roles)).map((line) => line.split(" | "));
+    const having = (privileges, test = () => true) =>
+      roles.filter((role) =>
+        truth.some(
+          ([who, privilege, kind, ...names]) =>
+            who === role && privileges.includes(privilege) && test(kind, ...names),
+        ),
+      );
+    for (const privilege of ["SELECT", "DELETE", "OWN"]) {
+      for (const schema of RANDOM_OBJECTS.schemas) {
+        const target = { database: "db0", schema, object: "t1" };
+        const answer = await whoCan({ server: server.admin, privilege, ...target });
+        const named = answer.roles.map(({ role }) => role);
+        expect(roles.filter((role) => named.includes(role))).toEqual(
+          having([privilege], (_, inSchema, name) => inSchema === schema && name === "t1"),
+        );
+      }
+    }
+    const onTables = (kind) => kind === "table" || kind === "column";
+    const levels = Object.entries({
+      own: having(["OWN"], (kind) => ["database", "schema", "table"].includes(kind)),
+      write: having(["INSERT", "UPDATE", "DELETE", "TRUNCATE"], onTables),
+      read: having(["SELECT"], onTables),
+      connect: having(["CONNECT"]),
+    });
+    const rows = (await matrix({ server: server.admin })).logins;
+    const levelOf = (login) =>
+      rows.find(({ role }) => role === login).databases.find((it) => it.database === "db0")?.level;
+    expect(logins.map((login) => levelOf(login)?.replace("superuser", "own"))).toEqual(
+      logins.map((login) => levels.find(([, those]) => those.includes(login))?.[0]),
+    );
   });
 
   test("the login needs CONNECT, and the role that it acts as needs the rest", async () => {

@@ -18,13 +18,18 @@ export interface Access extends Holding {
 /** A holding, with the path to it from the role that a connection acts as. */
 type Usable = readonly [Holding, readonly string[]];
 
+interface Actor {
+  readonly usable: readonly Usable[];
+  readonly schemas: ReadonlySet<string>;
+}
+
 /** A database, or with no name what belongs to the whole server. */
 interface Place {
   readonly name: string | undefined;
   readonly holdings: Holdings;
   /** Who holds CONNECT in their own name. */
   readonly connectors: readonly string[];
-  readonly usableAs: Map<string, readonly Usable[]>;
+  readonly actors: Map<string, Actor>;
   /** By column group. */
   readonly tables: ReadonlyMap<ObjectGroup, ObjectGroup>;
 }
@@ -70,7 +75,7 @@ export class EffectiveAccess {
     const found = new Map<Holding, Access>();
     for (const [actor, toActor] of this.paths.from(role, "set", database)) {
       const setRole = actor === role ? undefined : actor;
-      for (const [holding, fromActor] of this.usableAs(actor, place)) {
+      for (const [holding, fromActor] of this.actingAs(actor, place).usable) {
         if (found.has(holding)) continue;
         const { group, privileges, source } = holding;
         const via = setRole === undefined ? fromActor : [...toActor, ...fromActor.slice(1)];
@@ -95,6 +100,12 @@ export class EffectiveAccess {
     return sum;
   }
 
+  /** A connection that acts as this role has USAGE on the schema, if there is one. */
+  canLookInto(actor: string, database: string | undefined, schema: string | undefined): boolean {
+    if (schema === undefined || this.isSuperuser(actor)) return true;
+    return this.actingAs(actor, this.place(database)).schemas.has(schema);
+  }
+
   /** The group that holds the table of a column group. */
   tableOf(columns: ObjectGroup, database: string): ObjectGroup | undefined {
     return this.place(database).tables.get(columns);
@@ -104,12 +115,14 @@ export class EffectiveAccess {
     return this.catalog.roles.get(role)?.superuser === true;
   }
 
-  private usableAs(actor: string, place: Place): readonly Usable[] {
-    return entryOf(place.usableAs, actor, () => {
+  private actingAs(actor: string, place: Place): Actor {
+    return entryOf(place.actors, actor, () => {
       const { byHolder, ofSuperuser } = place.holdings;
-      if (this.isSuperuser(actor)) return ofSuperuser.map((it): Usable => [it, [actor]]);
-      const held: Usable[] = [];
       const schemas = new Set<string>();
+      if (this.isSuperuser(actor)) {
+        return { usable: ofSuperuser.map((it): Usable => [it, [actor]]), schemas };
+      }
+      const held: Usable[] = [];
       const take = (holder: string, path: readonly string[]): void => {
         for (const holding of byHolder.get(holder) ?? []) {
           held.push([holding, path]);
@@ -121,7 +134,14 @@ export class EffectiveAccess {
         take(holder, path);
       }
       take(PUBLIC, [actor, PUBLIC]);
-      return held.filter(([{ group }]) => group.schema === undefined || schemas.has(group.schema));
+      const usable = held.filter(
+        ([
+          {
+            group: { schema },
+          },
+        ]) => schema === undefined || schemas.has(schema),
+      );
+      return { usable, schemas };
     });
   }
 
@@ -135,7 +155,7 @@ export class EffectiveAccess {
         it.privilege === "CONNECT" ? [it.grantee] : [],
       );
       const holdings = holdingsOf(groups, version);
-      return { name, holdings, connectors, usableAs: new Map(), tables: tablesOfColumns(groups) };
+      return { name, holdings, connectors, actors: new Map(), tables: tablesOfColumns(groups) };
     });
   }
 }

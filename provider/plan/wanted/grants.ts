@@ -68,6 +68,7 @@ export function schemaAccessGrants(access: Access): ClaimedGrant[] {
       [kind]: "*",
       privileges: levels.flatMap((included) => LEVEL_PRIVILEGES[included][kind]),
       implied: true,
+      stop: entry.stop,
     }),
     standing: isServed ? access.standing : "retired",
     cause: causeOf(version.claim, entry.reason),

@@ -1,0 +1,44 @@
+import type { Command } from "commander";
+import { UserError } from "../../provider/spec/user-error";
+import { EXIT } from "../exit-codes";
+import { addServerOptions, withSession, type ServerOptions } from "../server-options";
+
+interface Options extends ServerOptions {
+  readonly permission?: string;
+  readonly json?: boolean;
+}
+
+async function showRoles(names: readonly string[], options: Options): Promise<boolean> {
+  const { readRoles } = await import("../../provider/inspect/show.js");
+  const { printRoles } = await import("../questions/print-roles.js");
+  const answer = await withSession(options, ({ pool }) => readRoles(pool, names));
+  printRoles(answer, options);
+  return answer.roles.every(({ exists }) => exists);
+}
+
+async function showPermission(name: string, options: Options): Promise<boolean> {
+  const { readPermission } = await import("../../provider/inspect/permission.js");
+  const { printPermission } = await import("../questions/print-holders.js");
+  const answer = await withSession(options, ({ pool }) => readPermission(pool, name));
+  printPermission(answer, options);
+  return answer.roles.length > 0;
+}
+
+export function addShow(program: Command): void {
+  addServerOptions(program.command("show"))
+    .description("describe roles: attributes, members, memberships and reach; exit 2 if absent")
+    .argument("[roles...]", "the roles' names")
+    .option("--permission <name>", "list the roles that have this PostgRegent permission instead")
+    .option("--json", "print JSON")
+    .addHelpText("after", "\nExample:\n  pgaccess show kim support")
+    .action(async (roles: string[], options: Options) => {
+      const { permission } = options;
+      if (roles.length > 0 === (permission !== undefined)) {
+        throw new UserError("Name either roles or --permission, as in `pgaccess show kim`.");
+      }
+      const isThere = await (permission === undefined
+        ? showRoles(roles, options)
+        : showPermission(permission, options));
+      if (!isThere) process.exitCode = EXIT.something;
+    });
+}

@@ -1,0 +1,44 @@
+import type { PermissionAnswer, WhoCanAnswer } from "../../provider/inspect/answers";
+import { pathText } from "../../provider/inspect/wording";
+import { someOf } from "../../provider/spec/user-error";
+import { printJson, printNote, printTable } from "../output";
+import { printNotes, timeText, whyText, type PrintOptions } from "./print";
+
+const MOST_TARGETS = 3;
+
+const yesOrNo = (value: boolean): string => (value ? "yes" : "no");
+
+export function printWhoCan(answer: WhoCanAnswer, { json }: PrintOptions): void {
+  printNotes(answer);
+  if (json) printJson(answer.roles);
+  else if (answer.roles.length === 0) printNote("Nobody can.");
+  else {
+    const rows = answer.roles.flatMap(({ role, login, paths }) =>
+      paths.map((path) => {
+        // The privilege is the one that was asked about.
+        const targets = path.gives.map((it) => it.replace(/^([A-Z]+ on|ownership of) /, ""));
+        const on = someOf(targets, MOST_TARGETS);
+        return [role, yesOrNo(login), pathText(path), on, timeText(path.until), whyText(path)];
+      }),
+    );
+    printTable(["role", "login", "via", "on", "until", "why"], rows);
+  }
+}
+
+export function printPermission(answer: PermissionAnswer, { json }: PrintOptions): void {
+  printNotes(answer);
+  if (json) printJson(answer.roles);
+  else if (answer.roles.length === 0) printNote("No role has this permission.");
+  else {
+    printTable(
+      ["role", "login", "via", "until", "why"],
+      answer.roles.map((it) => [
+        it.role,
+        yesOrNo(it.login),
+        pathText(it),
+        timeText(it.until),
+        whyText(it),
+      ]),
+    );
+  }
+}

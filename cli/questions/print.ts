@@ -1,0 +1,20 @@
+import type { Answer, Provenance } from "../../provider/inspect/answers";
+import { isUndeclared } from "../../provider/inspect/provenance";
+import { printNote } from "../output";
+
+export interface PrintOptions {
+  readonly json?: boolean;
+}
+
+export function printNotes({ notes }: Answer): void {
+  for (const note of notes) printNote(note, "note");
+}
+
+export function timeText(iso: string | null): string {
+  return iso?.replace(/\.\d+Z$/, "Z") ?? "";
+}
+
+/** The reason, after a word for access that nobody asks for. */
+export function whyText({ status, reason }: Provenance): string {
+  return [isUndeclared(status) ? `(${status})` : "", reason].filter(Boolean).join(" ");
+}

@@ -1,0 +1,63 @@
+import parseDuration from "parse-duration";
+import { ledgerPlace, ledgerTable } from "../ledger/place";
+import { readLedger } from "../ledger/read";
+import { quoteText } from "../plan/sql/quote";
+import type { Pool } from "../postgres/pool";
+import { timestamp } from "../spec/fields";
+import { named, UserError } from "../spec/user-error";
+import type { AuditAnswer, AuditRecord } from "./answers";
+import { NO_LEDGER_NOTE } from "./survey";
+
+export interface AuditFilter {
+  readonly role?: string | undefined;
+  readonly database?: string | undefined;
+  readonly since?: string | undefined;
+  readonly until?: string | undefined;
+}
+
+const DAY_MS = 86_400_000;
+const AGE = /^(\d{1,4}(s|m|h|d|w))+$/;
+
+/** A bound as SQL. A bare date is a whole day in UTC, and an age goes by the server's clock. */
+function boundSql(field: "since" | "until", text: string): string {
+  if (AGE.test(text)) return `now() - ${parseDuration(text) ?? 0} * interval '1 millisecond'`;
+  const isDay = /^\d{4}-\d\d-\d\d$/.test(text);
+  const { data } = timestamp.safeParse(isDay ? `${text}T00:00:00Z` : text);
+  if (data === undefined || data.startsWith("0000")) {
+    throw new UserError(
+      `${field}: ${named(text.slice(0, 100))} is not a time. Write a timestamp with an offset ` +
+        "(2027-01-05T14:00:00Z), a day in UTC (2027-01-05) or an age (90m, 12h, 7d).",
+    );
+  }
+  return `to_timestamp(${(Date.parse(data) + (isDay && field === "until" ? DAY_MS : 0)) / 1000})`;
+}
+
+export async function readAudit(pool: Pool, filter: AuditFilter): Promise<AuditAnswer> {
+  const { role, database, since, until } = filter;
+  const conditions = [
+    ...(role === undefined ? [] : [`${quoteText(role)} = ANY (roles)`]),
+    ...(database === undefined ? [] : [`${quoteText(database)} = ANY (databases)`]),
+    ...(since === undefined ? [] : [`at >= ${boundSql("since", since)}`]),
+    ...(until === undefined ? [] : [`at < ${boundSql("until", until)}`]),
+  ];
+  const place = ledgerPlace(pool.server);
+  // This also checks that the tables are an admin's, and open to this login.
+  if ((await readLedger(pool, place)).format === 0) {
+    return { entries: [], notes: [`${NO_LEDGER_NOTE}, and so no audit log.`] };
+  }
+  const audit = ledgerTable(place, "audit");
+  // What a killed run was sending reaches the log only with the next write.
+  const entries = await pool.read<AuditRecord>(
+    place.database,
+    `SELECT to_char(at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') AS at,
+       actor, source, reason, roles, databases, statement, confirmed
+     FROM (
+       SELECT a.*, 0 AS ordinality FROM ${audit} a
+       UNION ALL
+       SELECT f.* FROM ${ledgerTable(place, "meta")},
+         jsonb_populate_recordset(NULL::${audit}, in_flight) WITH ORDINALITY f
+     ) entries
+     WHERE ${["true", ...conditions].join(" AND ")} ORDER BY id NULLS LAST, ordinality`,
+  );
+  return { entries, notes: [] };
+}

@@ -1,0 +1,107 @@
+import type { Access } from "../plan/access/effective-access";
+import { DATABASE_OWNER } from "../plan/access/role-paths";
+import type { ObjectGroup } from "../plan/catalog";
+import { entryOf, groupBy, keyOf } from "../plan/collections";
+import { PUBLIC } from "../spec/fields";
+import type { AccessLevel, AccessPath } from "./answers";
+import { levelOf, strongestFirst } from "./levels";
+import { Parts, type Part } from "./parts";
+import { chained, provenanceOf, type Basis } from "./provenance";
+import type { Route } from "./routes";
+import type { Survey } from "./survey";
+import { partsText } from "./wording";
+
+export interface LeveledPath {
+  readonly level: AccessLevel;
+  readonly path: AccessPath;
+}
+
+/** What one holder has on the same terms. All its members share it. */
+interface Share {
+  readonly level: AccessLevel;
+  readonly basis: Basis;
+  readonly gives: string[];
+}
+
+/** Turns a role's effective access into paths that a person can read. */
+export class Explainer {
+  private readonly parts: Parts;
+  private readonly shares = new Map<string | undefined, Map<string, Share[]>>();
+  private readonly ids = new Map<ObjectGroup, number>();
+
+  /** `narrow` keeps what the question is about. */
+  constructor(
+    private readonly survey: Survey,
+    private readonly narrow: (part: Part) => Part | undefined,
+  ) {
+    this.parts = new Parts(survey.declarations);
+  }
+
+  /** The strongest first, and among equals the shortest. */
+  pathsOf(role: string, database?: string): LeveledPath[] {
+    const paths: LeveledPath[] = [];
+    const accesses = this.survey.access.of(role, database);
+    const byHolder = groupBy(accesses, ({ via, source }) =>
+      keyOf(via.at(-1), source === "superuser"),
+    );
+    for (const held of byHolder.values()) {
+      for (const [route, usable] of this.routesTo(role, held, database)) {
+        const setRole = route.actor === role ? null : route.actor;
+        for (const { level, basis, gives } of this.sharesOf(usable, database)) {
+          const provenance = provenanceOf(chained(route.basis, basis));
+          paths.push({ level, path: { via: [...route.via], setRole, gives, ...provenance } });
+        }
+      }
+    }
+    return paths.sort(
+      (a, b) =>
+        strongestFirst(a.level, b.level) ||
+        Number(a.path.setRole !== null) - Number(b.path.setRole !== null) ||
+        a.path.via.length - b.path.via.length,
+    );
+  }
+
+  /** Every route to the one holder of some accesses, with those of them that it lets the role use. */
+  private routesTo(
+    role: string,
+    held: readonly Access[],
+    database: string | undefined,
+  ): [Route, readonly Access[]][] {
+    const { access, routes } = this.survey;
+    const holder = held[0]?.via.at(-1) ?? role;
+    const toHolder = routes.from(role).get(holder) ?? [];
+    if (held[0]?.source === "superuser") {
+      return toHolder.filter((it) => it.canSet).map((it) => [{ ...it, actor: holder }, held]);
+    }
+    if (holder === PUBLIC || holder === DATABASE_OWNER) {
+      // No row leads to these, and the roles on the way have paths of their own.
+      return [...groupBy(held, ({ via }) => keyOf(...via)).values()].map((those) => {
+        const { via = [], setRole = role } = those[0] ?? {};
+        return [{ via, actor: setRole, canSet: false, basis: routes.basisAlong(via) }, those];
+      });
+    }
+    return toHolder.map((route) => [
+      route,
+      held.filter(({ group }) => access.canLookInto(route.actor, database, group.schema)),
+    ]);
+  }
+
+  private sharesOf(held: readonly Access[], database: string | undefined): Share[] {
+    const holder = held[0]?.via.at(-1) ?? "";
+    const ids = held.map(({ group }) => entryOf(this.ids, group, () => this.ids.size));
+    const known = entryOf(this.shares, database, () => new Map());
+    return entryOf(known, keyOf(holder, held[0]?.source, ids.join()), () => {
+      const { contents } = this.survey.world.catalog;
+      const groups = (database === undefined ? undefined : contents.get(database)?.groups) ?? [];
+      const parts = held
+        .flatMap((it) => this.parts.of(holder, it, database))
+        .flatMap((part) => this.narrow(part) ?? []);
+      const onSameTerms = groupBy(parts, ({ basis }) => JSON.stringify(basis));
+      return [...onSameTerms.values()].flatMap((those) =>
+        those[0]
+          ? [{ level: levelOf(those), basis: those[0].basis, gives: partsText(those, groups) }]
+          : [],
+      );
+    });
+  }
+}

@@ -1,0 +1,37 @@
+import type { Pool } from "../postgres/pool";
+import { addressOf } from "../postgres/resolve-server";
+import type { Matrix } from "./answers";
+import { Reach } from "./reach";
+import { readSurvey, reviewedDatabases, unreadableNote } from "./survey";
+import { windowsOf } from "./windows";
+
+export async function readMatrix(pool: Pool): Promise<Matrix> {
+  const survey = await readSurvey(pool, { databases: reviewedDatabases });
+  const { world, access, declarations } = survey;
+  const reach = new Reach(survey);
+  const databases = reach.databases.map((name) => ({
+    name,
+    unreadable: access.whyUnknown(name) ?? null,
+  }));
+  const logins = [...world.catalog.roles.values()].filter(({ login }) => login);
+  return {
+    server: addressOf(pool.server),
+    at: new Date(world.catalog.now).toISOString(),
+    notes: [
+      ...survey.notes,
+      ...databases.flatMap((it) => (it.unreadable ? [unreadableNote(it.name, it.unreadable)] : [])),
+    ],
+    databases,
+    logins: logins.map(({ name, validUntil }) => {
+      const { status, declaredBy } = declarations.ofRole(name);
+      return {
+        role: name,
+        status,
+        declaredBy: [...declaredBy],
+        validUntil: validUntil === "infinity" ? null : validUntil,
+        databases: reach.of(name),
+      };
+    }),
+    windows: windowsOf(world),
+  };
+}

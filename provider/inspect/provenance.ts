@@ -1,0 +1,78 @@
+import { describeClaim, type Claim } from "../plan/claim";
+import { unique } from "../plan/collections";
+import type { Standing } from "../plan/wanted/standing";
+import type { Window } from "../spec/fields";
+import type { AccessStatus, Provenance } from "./answers";
+
+/** What the ledger says about one step of a path, or about several. */
+export interface Basis {
+  readonly status: AccessStatus;
+  readonly reasons: readonly string[];
+  readonly until: string | null;
+  readonly declaredBy: readonly string[];
+}
+
+/** A claim that asks for a step, or used to. */
+export interface Wish extends Window {
+  readonly claim: Claim;
+  readonly standing: Standing;
+}
+
+const bare = (status: AccessStatus): Basis => ({
+  status,
+  reasons: [],
+  until: null,
+  declaredBy: [],
+});
+export const DEFAULT = bare("default");
+export const UNDECLARED = bare("undeclared");
+export const UNKNOWN = bare("unknown");
+
+const BEST_FIRST: readonly AccessStatus[] = [
+  "default",
+  "declared",
+  "unknown",
+  "overdue",
+  "undeclared",
+];
+
+export function isUndeclared(status: AccessStatus): boolean {
+  return status === "undeclared" || status === "overdue";
+}
+
+/** None, if any of them has no end. */
+export function latest(ends: readonly (string | null)[]): string | null {
+  return ends.includes(null) ? null : (ends.toSorted().at(-1) ?? null);
+}
+
+/** A step lasts for as long as any claim wants it. */
+export function basisOf(wishes: readonly Wish[], now: number): Basis | undefined {
+  const wanted = wishes.filter(({ standing }) => standing === "wanted");
+  const counting = wanted.length > 0 ? wanted : wishes;
+  if (counting.length === 0) return undefined;
+  const ends = counting.flatMap(({ stop = null }) =>
+    wanted.length > 0 || (stop !== null && Date.parse(stop) <= now) ? [stop] : [],
+  );
+  return {
+    status: wanted.length > 0 ? "declared" : "overdue",
+    reasons: unique(counting.flatMap(({ reason }) => reason ?? [])),
+    until: latest(ends),
+    declaredBy: unique(counting.map(({ claim }) => claim)).map(describeClaim),
+  };
+}
+
+/** A path is as weak as its weakest step, and ends with the first that does. */
+export function chained(a: Basis, b: Basis): Basis {
+  if (a === DEFAULT) return b;
+  if (b === DEFAULT || a === b) return a;
+  return {
+    status: BEST_FIRST.indexOf(a.status) > BEST_FIRST.indexOf(b.status) ? a.status : b.status,
+    reasons: b.reasons.length === 0 ? a.reasons : unique([...a.reasons, ...b.reasons]),
+    until: a.until === null || (b.until !== null && b.until < a.until) ? b.until : a.until,
+    declaredBy: [...a.declaredBy, ...b.declaredBy.filter((it) => !a.declaredBy.includes(it))],
+  };
+}
+
+export function provenanceOf({ status, reasons, until, declaredBy }: Basis): Provenance {
+  return { status, reason: reasons.join("; ") || null, until, declaredBy: [...declaredBy] };
+}

@@ -1,0 +1,105 @@
+import { OWN } from "../plan/access/holdings";
+import { type Catalog, type ObjectGroup } from "../plan/catalog";
+import { unique } from "../plan/collections";
+import { findByName } from "../plan/wanted/selection";
+import { suggestion } from "../spec/nearest-word";
+import { ALL_KINDS, OBJECT_KINDS, privilegesOf, type ObjectKind } from "../spec/object-kinds";
+import { named, UserError } from "../spec/user-error";
+
+export interface Target {
+  readonly database: string;
+  readonly schema?: string | undefined;
+  readonly object?: string | undefined;
+}
+
+/** For a group, the objects of it that a question is about. */
+export type Subject = (group: ObjectGroup) => readonly string[];
+
+const NAMED_KINDS: readonly ObjectKind[] = ["table", "sequence", "routine", "type"];
+const MOST_SUGGESTED = 20;
+
+function has(kind: ObjectKind, privilege: string): boolean {
+  return privilege === OWN || privilegesOf(kind).includes(privilege);
+}
+
+function absent(what: string, name: string, where: string, known: readonly string[]): UserError {
+  const hint = suggestion(name, known);
+  const isUseful = known.length > 0 && (known.length <= MOST_SUGGESTED || hint.endsWith("?"));
+  return new UserError(`There is no ${what} ${named(name)}${where}.${isUseful ? ` ${hint}` : ""}`);
+}
+
+export function parsePrivilege(word: string): string {
+  const upper = word.trim().toUpperCase();
+  const privilege = upper === "TEMP" ? "TEMPORARY" : upper;
+  const kinds = ["database", "schema", ...NAMED_KINDS] as const;
+  const valid = [...unique(kinds.flatMap((kind) => privilegesOf(kind))), OWN];
+  if (valid.includes(privilege)) return privilege;
+  throw new UserError(`${named(word)} is not a privilege. ${suggestion(word, valid)}`);
+}
+
+/** The database or schema itself if it has such a privilege, and else what it holds. */
+export function kindAskedAbout(privilege: string, { schema, object }: Target): ObjectKind {
+  const kinds: ObjectKind[] = [
+    ...(schema === undefined ? (["database"] as const) : []),
+    ...(object === undefined ? (["schema"] as const) : []),
+    ...NAMED_KINDS,
+  ];
+  const kind = kinds.find((it) => has(it, privilege));
+  if (kind) return kind;
+  const owner = ALL_KINDS.find((it) => has(it, privilege)) ?? "database";
+  throw new UserError(`${privilege} is a privilege on a ${owner}. Name only the ${owner}.`);
+}
+
+export function checkDatabase(catalog: Catalog, database: string): void {
+  if (catalog.databases.has(database)) return;
+  throw absent("database", database, "", [...catalog.databases.keys()]);
+}
+
+function namedObjects(
+  privilege: string,
+  { database, schema = "", object = "" }: Target,
+  groups: readonly ObjectGroup[],
+): Subject {
+  const found = NAMED_KINDS.flatMap((kind) => findByName(groups, kind, object)).filter(
+    ({ group }) => group.schema === schema,
+  );
+  const [first] = found;
+  if (!first) {
+    const known = groups.filter((it) => it.schema === schema && it.kind !== "column");
+    const names = known.flatMap((it) => it.names);
+    throw absent("object", object, ` in ${named(database)}.${named(schema)}`, names);
+  }
+  if (!found.some(({ group }) => has(group.kind, privilege))) {
+    const { kind } = first.group;
+    throw new UserError(
+      `${named(object)} is a ${OBJECT_KINDS[kind].noun}, which has no privilege ${privilege}. ` +
+        `Use one of: ${[...privilegesOf(kind), OWN].join(", ")}.`,
+    );
+  }
+  return (group) =>
+    group.kind === "column" && group.schema === schema && group.table === object
+      ? group.names
+      : found.filter((it) => it.group === group).map(({ name }) => name);
+}
+
+/** A schema or an object that is not there is an error, so that a typo never answers "nobody". */
+export function subjectOf(privilege: string, target: Target, catalog: Catalog): Subject {
+  const { database, schema, object } = target;
+  const groups = catalog.contents.get(database)?.groups ?? [];
+  if (schema !== undefined && findByName(groups, "schema", schema).length === 0) {
+    const known = groups.flatMap((it) => (it.kind === "schema" && !it.internal ? it.names : []));
+    throw absent("schema", schema, ` in ${named(database)}`, known);
+  }
+  if (object !== undefined) return namedObjects(privilege, target, groups);
+  const kind = kindAskedAbout(privilege, target);
+  return (group) => {
+    if ((group.kind === "column" ? "table" : group.kind) !== kind) return [];
+    if (schema === undefined) return group.internal || isSystem(group.schema) ? [] : group.names;
+    if (kind === "schema") return group.names.filter((name) => name === schema);
+    return group.schema === schema ? group.names : [];
+  };
+}
+
+export function isSystem(schema: string | undefined): boolean {
+  return /^(pg_|information_schema$)/.test(schema ?? "");
+}

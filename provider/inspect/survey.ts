@@ -1,0 +1,79 @@
+import { ledgerPlace } from "../ledger/place";
+import { NO_LEDGER, readLedger, type Ledger } from "../ledger/read";
+import { EffectiveAccess } from "../plan/access/effective-access";
+import type { Catalog } from "../plan/catalog";
+import type { World } from "../plan/claim";
+import { unique } from "../plan/collections";
+import { PLATFORM_DATABASES } from "../plan/platform";
+import { detailToRead } from "../plan/scope";
+import type { Pool } from "../postgres/pool";
+import { readCluster } from "../postgres/read-cluster";
+import { readContents } from "../postgres/read-contents";
+import { viewOf } from "../reconciler/view";
+import { counted, named, UserError } from "../spec/user-error";
+import { Declarations } from "./declarations";
+import { Routes } from "./routes";
+
+/** A server as it was read for one question. */
+export interface Survey {
+  readonly world: World;
+  readonly access: EffectiveAccess;
+  readonly declarations: Declarations;
+  readonly routes: Routes;
+  readonly notes: readonly string[];
+}
+
+export interface SurveyScope {
+  /** The databases to look into. */
+  readonly databases: (catalog: Catalog) => readonly string[];
+  /** A schema whose built-in objects are read too. */
+  readonly systemSchema?: string | undefined;
+  /** A ledger that cannot be read is an error. */
+  readonly needsLedger?: boolean;
+}
+
+export const NO_LEDGER_NOTE = "This server has no ledger";
+const LOST = "reasons, end times and who declared what are unknown.";
+
+/** All that can be connected to, but PostgreSQL's and the cloud's own. */
+export function reviewedDatabases({ databases }: Catalog): string[] {
+  return [...databases.values()]
+    .filter((it) => it.allowsConnections && !["template1", ...PLATFORM_DATABASES].includes(it.name))
+    .map(({ name }) => name);
+}
+
+export function unreadableNote(database: string, why: string): string {
+  return `Database ${named(database)} could not be read, so access inside it is unknown. ${why}`;
+}
+
+function ledgerNotes({ format, opaque }: Ledger): string[] {
+  if (format === 0) return [`${NO_LEDGER_NOTE}, so ${LOST}`];
+  if (opaque.length === 0) return [];
+  return [`This version cannot parse ${counted(opaque.length, "claim")}, for which ${LOST}`];
+}
+
+export async function readSurvey(pool: Pool, scope: SurveyScope): Promise<Survey> {
+  const [cluster, read] = await Promise.allSettled([
+    readCluster(pool, []),
+    readLedger(pool, ledgerPlace(pool.server)),
+  ]);
+  if (cluster.status === "rejected") throw cluster.reason;
+  let ledger = NO_LEDGER;
+  let notes: string[];
+  if (read.status === "fulfilled") notes = ledgerNotes((ledger = read.value));
+  else if (read.reason instanceof UserError && !scope.needsLedger) {
+    notes = [`${read.reason.message} Without it, ${LOST}`];
+  } else throw read.reason;
+
+  const bare = viewOf(pool, ledger, cluster.value).world;
+  const detail = detailToRead(bare);
+  const systemSchemas = unique([detail.systemSchemas, scope.systemSchema ?? []].flat());
+  const catalog = await readContents(pool, bare.catalog, scope.databases(bare.catalog), {
+    ...detail,
+    systemSchemas,
+  });
+  const world = { ...bare, catalog };
+  const declarations = new Declarations(world, ledger.format > 0);
+  const routes = new Routes(catalog, declarations);
+  return { world, access: new EffectiveAccess(catalog), declarations, routes, notes };
+}

@@ -1,0 +1,53 @@
+import type { Pool } from "../postgres/pool";
+import { privilegesOf } from "../spec/object-kinds";
+import { UserError } from "../spec/user-error";
+import type { WhoCanAnswer } from "./answers";
+import { Explainer } from "./explainer";
+import { candidates } from "./holders";
+import {
+  checkDatabase,
+  isSystem,
+  kindAskedAbout,
+  parsePrivilege,
+  subjectOf,
+  type Target,
+} from "./subject";
+import { readSurvey, unreadableNote } from "./survey";
+
+export async function readWhoCan(pool: Pool, word: string, target: Target): Promise<WhoCanAnswer> {
+  const { database, schema } = target;
+  const privilege = parsePrivilege(word);
+  if (target.object !== undefined && schema === undefined) {
+    throw new UserError("object: needs a schema. Set schema too.");
+  }
+  const kind = kindAskedAbout(privilege, target);
+  const survey = await readSurvey(pool, {
+    databases: (catalog) => {
+      checkDatabase(catalog, database);
+      return [database];
+    },
+    systemSchema: isSystem(schema) ? schema : undefined,
+  });
+  const { catalog } = survey.world;
+  if (
+    privilegesOf(kind).includes(privilege) &&
+    !privilegesOf(kind, catalog.version).includes(privilege)
+  ) {
+    throw new UserError(`PostgreSQL ${catalog.version} has no privilege ${privilege}.`);
+  }
+  const why = catalog.unreadable.get(database);
+  if (why !== undefined && kind !== "database") throw new UserError(unreadableNote(database, why));
+
+  const subject = subjectOf(privilege, target, catalog);
+  const explainer = new Explainer(survey, (part) => {
+    const asked = part.privileges.includes(privilege) ? subject(part.group) : [];
+    const some = asked === part.group.names ? undefined : new Set(asked);
+    const names = some ? part.names.filter((name) => some.has(name)) : part.names;
+    return names.length > 0 ? { ...part, names, privileges: [privilege] } : undefined;
+  });
+  const roles = candidates(catalog).flatMap(({ name, login }) => {
+    const paths = explainer.pathsOf(name, database).map(({ path }) => path);
+    return paths[0] ? [{ role: name, login, via: paths[0].via, paths }] : [];
+  });
+  return { roles, notes: [...survey.notes] };
+}
