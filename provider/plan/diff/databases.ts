@@ -55,7 +55,7 @@ function alterations(
       database,
       owner: owner.value,
       from,
-      cause: causeOf(owner.claim),
+      cause: owner.cause,
       obstacle: obstacle ?? cannotActAs(catalog, owner.value),
     });
   }
@@ -64,7 +64,13 @@ function alterations(
   const giver = decided?.claim ?? retiredGiver(own, limitOf);
   const limit = decided?.value ?? -1;
   if (giver && limit !== current.connectionLimit) {
-    changes.push({ type: "limitConnections", database, limit, cause: causeOf(giver), obstacle });
+    changes.push({
+      type: "limitConnections",
+      database,
+      limit,
+      cause: decided?.cause ?? causeOf(giver),
+      obstacle,
+    });
   }
   // A drop that was cut short leaves the database closed.
   if (!current.allowsConnections && own.some(({ spec }) => !spec.bare)) {

@@ -39,7 +39,13 @@ function differences(
     const value = decided?.value ?? DEFAULT_ATTRIBUTES[attribute];
     if (!claim || value === current[attribute]) return [];
     if (value === false && (claim.adopted || isAdmin)) return [];
-    return [{ attribute, value, cause: { claims: [claim.id], declared: giver !== undefined } }];
+    return [
+      {
+        attribute,
+        value,
+        cause: decided?.cause ?? { claims: [claim.id], declared: giver !== undefined },
+      },
+    ];
   });
 }
 

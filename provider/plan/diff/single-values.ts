@@ -1,5 +1,5 @@
 import { settingsKey, type Catalog } from "../catalog";
-import { causeOf, type Change, type Notify } from "../change";
+import { causeOf, type Cause, type Change, type Notify } from "../change";
 import { describeClaim, type Claim } from "../claim";
 import { unique } from "../collections";
 import { settingValue } from "../sql/setting-value";
@@ -9,6 +9,8 @@ import type { Version } from "../wanted/standing";
 export interface Decided<Value> {
   readonly value: Value;
   readonly claim: Claim;
+  /** That claim, and any that gave another value and is going: its delete must make the change. */
+  readonly cause: Cause;
 }
 
 /** For a value that has no union, the newest claim that gives one decides. */
@@ -30,7 +32,12 @@ export function decide<Kind extends Spec, Value>(
       "The second is newer, and decides.";
     notify("warning", [claim.id, newest.claim.id], message);
   }
-  return newest;
+  if (!newest) return undefined;
+  const going = versions
+    .filter(({ claim }) => claim.state === "deleting")
+    .filter(({ spec }) => (valueOf(spec) ?? newest.value) !== newest.value);
+  const claims = unique([newest, ...going].map(({ claim }) => claim.id));
+  return { ...newest, cause: { ...causeOf(newest.claim), claims } };
 }
 
 /** The claim that used to give a value, and so must see to its going. */
@@ -65,7 +72,15 @@ export function settingChanges(
         (it) => it === undefined || settingValue(name, it),
       );
       if (!claim || from === to) return [];
-      return [{ type: "setting", ...subject, name, value: wanted?.value, cause: causeOf(claim) }];
+      return [
+        {
+          type: "setting",
+          ...subject,
+          name,
+          value: wanted?.value,
+          cause: wanted?.cause ?? causeOf(claim),
+        },
+      ];
     },
   );
 }
