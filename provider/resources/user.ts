@@ -1,4 +1,10 @@
-import { mergeOptions, type CustomResourceOptions, type Input, type Output } from "@pulumi/pulumi";
+import {
+  mergeOptions,
+  output,
+  type CustomResourceOptions,
+  type Input,
+  type Output,
+} from "@pulumi/pulumi";
 import type { AccessArgs, RoleArgs } from "./args";
 import { ClaimResource } from "./claim-resource";
 
@@ -41,5 +47,11 @@ export class User extends ClaimResource {
     const secrets: CustomResourceOptions = { additionalSecretOutputs: ["password"] };
     const inputs = { password: undefined, ...args, name: args.name ?? name };
     super("User", name, inputs, mergeOptions(opts, secrets));
+    // In a preview an absent output counts as unknown, so all that is made from it would change.
+    const stored = this.password;
+    this.password = output({ given: args.password, isGenerated: args.generatePassword }).apply(
+      ({ given, isGenerated }) =>
+        given === undefined && !isGenerated ? output(undefined) : stored,
+    );
   }
 }
