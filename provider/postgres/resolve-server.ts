@@ -104,3 +104,14 @@ export function resolveServer(input: unknown, { servers, env }: ServerSources): 
 export function addressOf({ host, port }: Pick<ServerSpec, "host" | "port">): string {
   return `${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
+
+/** The stack's servers. Only with none in its config do the variables of a shell count. */
+export function serverNames({ servers, env }: ServerSources): string[] {
+  const configured = [...entriesOf(servers, "The stack config pgaccess:servers").keys()];
+  if (configured.length > 0) return configured;
+  // An entry with no host only overrides another server's fields.
+  const given = [...entriesOf(env.PGACCESS_SERVERS, "PGACCESS_SERVERS")]
+    .filter(([, { host }]) => host !== undefined)
+    .map(([name]) => name);
+  return [...new Set([...(env.PGHOST ? [DEFAULT_SERVER] : []), ...given])];
+}

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import * as path from "node:path";
+import { version } from "@pulumi/kubernetes/package.json";
 import { startApiServer } from "../../tools/kubernetes/api-server";
 import { createClient } from "../../tools/kubernetes/client";
 
@@ -81,4 +82,13 @@ export function useCluster(): TestCluster {
   }, START_TIMEOUT_MS);
   afterAll(() => cluster.stop?.());
   return cluster as TestCluster;
+}
+
+/** For `createStack`: a stand-in for the Kubernetes plugin, which passes objects to this cluster. */
+export function onCluster({ kubeconfig }: ClusterLogin) {
+  const executable = path.join(__dirname, "kubernetes-stand-in.js");
+  return {
+    plugins: [{ name: "kubernetes", version, executable }],
+    env: { KUBECONFIG: kubeconfig },
+  };
 }

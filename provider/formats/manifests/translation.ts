@@ -51,7 +51,7 @@ export interface Target {
 
 /** One of our resources, as a kind's own rules make it. */
 export interface Draft {
-  readonly kind: SpecKind;
+  readonly kind: Exclude<SpecKind, "Grant">;
   /** Tells a service's five resources apart. */
   readonly part?: string | undefined;
   readonly target: Target;

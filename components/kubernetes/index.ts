@@ -1,0 +1,5 @@
+export { DatabaseSecret } from "./database-secret";
+export type { ConnectionField, DatabaseSecretArgs } from "./database-secret-args";
+export { Manifests } from "./manifests";
+export type { ManifestsArgs } from "./manifests-args";
+export { valueFrom, type KeySelector, type ValueFromOptions, type ValueSource } from "./value-from";

@@ -1,0 +1,39 @@
+import { z } from "zod";
+import { parseAddress } from "../../provider/formats/manifests/address";
+import { objectName } from "../../provider/formats/manifests/fields";
+import { filledText, listOf, roleName, strict, text } from "../../provider/spec/fields";
+import { named } from "../../provider/spec/user-error";
+import type { ArgRules } from "../check-args";
+
+const host = z
+  .string()
+  .refine((key) => parseAddress(key) !== undefined, 'is not a host. Write "name" or "name:port".');
+
+const plainFields = {
+  files: z.preprocess(
+    (value) => (typeof value === "string" ? [value] : value),
+    listOf(filledText).min(1, "is empty. Name a file, a folder or a glob."),
+  ),
+  namespace: objectName.optional(),
+  userRolePrefix: text.optional(),
+  userRoles: listOf(roleName).optional(),
+  allDatabasesEnabledRead: z.boolean().optional(),
+  allDatabasesEnabledWrite: z.boolean().optional(),
+  extendedWriteEnabled: z.boolean().optional(),
+  adopt: z.boolean().optional(),
+  publicConnect: z.boolean().optional(),
+};
+
+// An undefined server would turn into the default one.
+const server = z
+  .unknown()
+  .refine((value) => value !== undefined, "is undefined. Give a server or its name.");
+
+export function manifestsRules(name: string, areServersPending: boolean): ArgRules {
+  const plain = [...Object.keys(plainFields), ...(areServersPending ? ["servers"] : [])];
+  return {
+    subject: `Manifests ${named(name)}`,
+    schema: strict({ ...plainFields, servers: z.record(host, server).optional() }),
+    plain: Object.fromEntries(plain.map((key) => [key, "Give a plain value."])),
+  };
+}

@@ -1,0 +1,127 @@
+import * as pulumi from "@pulumi/pulumi";
+import { faultLine, FileError, type FileFault } from "../../provider/formats/file-error";
+import { findDocuments } from "../../provider/formats/find-files";
+import { idOf } from "../../provider/formats/manifests/kinds";
+import { ManifestFiles } from "../../provider/formats/manifests/manifest-files";
+import {
+  describeSource,
+  type SourceData,
+  type SourceId,
+} from "../../provider/formats/manifests/references";
+import type { TranslatedResource } from "../../provider/formats/manifests/translation";
+import { CustomRole } from "../../provider/resources/custom-role";
+import { Database } from "../../provider/resources/database";
+import { User } from "../../provider/resources/user";
+import { UserError } from "../../provider/spec/user-error";
+import { checkArgs, isPending } from "../check-args";
+import { defaultServerOf, stackServers, type StackServer } from "./manifest-servers";
+import type { ManifestsArgs } from "./manifests-args";
+import { manifestsRules } from "./manifests-rules";
+import { readSource } from "./read-source";
+import { settled } from "./settled";
+
+const CLASSES = { Database, User, CustomRole };
+
+/** Pulumi prints a `RunError` without its stack. */
+function explained<Value>(subject: string, work: () => Value): Value {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof UserError ? new pulumi.RunError(`${subject}:\n${error.message}`) : error;
+  }
+}
+
+function refuse(faults: readonly FileFault[]): void {
+  if (faults.length > 0) throw new FileError(faults);
+}
+
+function readFiles({ files, namespace }: ManifestsArgs): ManifestFiles {
+  const { documents, faults } = findDocuments([files].flat());
+  const read = new ManifestFiles(documents, namespace);
+  refuse([...faults, ...read.faults]);
+  return read;
+}
+
+/**
+ * The custom resources of lunarway's postgresql-controller and of PostgRegent, read from files, as
+ * databases, users and roles. A fault in any file stops the run before any of them is made.
+ *
+ * ```ts
+ * new Manifests("access", { files: "manifests/", userRoles: [], allDatabasesEnabledRead: true });
+ * ```
+ */
+export class Manifests extends pulumi.ComponentResource {
+  /** Its children. Pass this to `dependsOn`: those that wait for the cluster are registered late. */
+  readonly resources: pulumi.Output<pulumi.Resource[]>;
+
+  constructor(name: string, args: ManifestsArgs, opts?: pulumi.ComponentResourceOptions) {
+    // A JavaScript caller may leave the args out, and should hear that `files` is missing.
+    const given: Partial<ManifestsArgs> = { ...args };
+    const rules = manifestsRules(name, isPending(given.servers));
+    checkArgs(rules, given);
+    const { files, servers } = explained(rules.subject, () => ({
+      files: readFiles(args),
+      servers: stackServers(args.servers),
+    }));
+    // The args would put passwords into the component's own state.
+    super("pgaccess:kubernetes:Manifests", name, {}, opts);
+
+    const create = (fetched: ReadonlyMap<string, SourceData>): pulumi.Resource[] =>
+      explained(rules.subject, () => {
+        const options = { ...args, servers, defaultServer: defaultServerOf(servers) };
+        const { resources, faults, warnings } = files.translate(options, fetched);
+        refuse(faults);
+        const lines =
+          files.manifests.length > 0
+            ? warnings.map(faultLine)
+            : ["Its files hold no manifest that pgaccess reads."];
+        if (lines.length > 0) void pulumi.log.warn(lines.join("\n"), this);
+        return this.register(name, resources, servers);
+      });
+
+    const reads = files.absentSources.map((source) => {
+      const id = idOf(source);
+      const data = readSource(`${name}/${id}`, source.kind, `${source.namespace}/${source.name}`, {
+        parent: this,
+      });
+      void this.warnIfUnknown(source, data);
+      return data.apply((values) => ({ id, entries: [...values] }));
+    });
+    this.resources =
+      reads.length === 0
+        ? pulumi.output(create(new Map()))
+        : pulumi.unsecret(
+            pulumi
+              .all(reads)
+              .apply((all) =>
+                create(new Map(all.map(({ id, entries }) => [id, new Map(entries)]))),
+              ),
+          );
+    this.registerOutputs({});
+  }
+
+  private async warnIfUnknown(source: SourceId, data: pulumi.Output<SourceData>): Promise<void> {
+    if ((await settled(data.apply(() => "known"))) !== pulumi.runtime.unknownValue) return;
+    await pulumi.log.warn(
+      `${describeSource(source)} has no data, or its cluster cannot be read yet. So this preview ` +
+        "lacks the manifests' resources, and lists those that exist as deleted. `up` reads it again.",
+      this,
+    );
+  }
+
+  private register(
+    name: string,
+    resources: readonly TranslatedResource[],
+    servers: readonly StackServer[],
+  ): pulumi.Resource[] {
+    const made = new Map<string, pulumi.Resource>();
+    for (const { key, kind, target, args, dependsOn } of resources) {
+      const server = target.server ?? servers.find(({ id }) => id === target.id)?.arg;
+      const opts = { parent: this, dependsOn: dependsOn.flatMap((other) => made.get(other) ?? []) };
+      // An IPv6 address may hold "::", which parts the fields of a URN.
+      const child = `${name}/${key.replaceAll("::", ":_:")}`;
+      made.set(key, new CLASSES[kind](child, { ...args, server } as object, opts));
+    }
+    return [...made.values()];
+  }
+}

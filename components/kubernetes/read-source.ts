@@ -1,0 +1,24 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { SourceData, SourceId } from "../../provider/formats/manifests/references";
+import { sourceData, type SourceObject } from "../../provider/formats/manifests/source-data";
+import { kubernetes } from "./sdk";
+
+/** Reads a Secret or a ConfigMap from the cluster. The engine fails the run if there is none. */
+export function readSource(
+  resource: string,
+  kind: SourceId["kind"],
+  id: pulumi.Input<string>,
+  opts: pulumi.CustomResourceOptions,
+): pulumi.Output<SourceData> {
+  const { Secret, ConfigMap } = kubernetes().core.v1;
+  if (kind === "ConfigMap") {
+    const { data } = ConfigMap.get(resource, id, opts);
+    return data.apply((values) => sourceData(kind, { data: values }));
+  }
+  // `kubectl apply` keeps a copy of a Secret's data in an annotation.
+  const secrets: pulumi.CustomResourceOptions = { additionalSecretOutputs: ["metadata"] };
+  const { data } = Secret.get(resource, id, pulumi.mergeOptions(opts, secrets));
+  return pulumi
+    .secret(data)
+    .apply((values: SourceObject["data"]) => sourceData(kind, { data: values }));
+}

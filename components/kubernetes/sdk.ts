@@ -1,0 +1,7 @@
+import type * as k8s from "@pulumi/kubernetes";
+
+/** The Kubernetes SDK, loaded on first use: `Manifests` often needs neither it nor its plugin. */
+export function kubernetes(): typeof k8s {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- constructors cannot await
+  return require("@pulumi/kubernetes") as typeof k8s;
+}
