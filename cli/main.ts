@@ -10,6 +10,7 @@ import { addAudit } from "./commands/audit";
 import { addMatrix } from "./commands/matrix";
 import { addShow } from "./commands/show";
 import { addWhoCan } from "./commands/who-can";
+import { addValidate } from "./commands/validate";
 import { EXIT } from "./exit-codes";
 
 /** Each file adds its command, and loads what the command needs only when it runs. */
@@ -23,6 +24,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addShow,
   addAudit,
   addMatrix,
+  addValidate,
 ];
 
 async function main(): Promise<void> {

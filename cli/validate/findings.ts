@@ -1,0 +1,30 @@
+import type { FileDocument } from "../../provider/formats/documents";
+import type { FileFault } from "../../provider/formats/file-error";
+import type { ManifestOptions } from "../manifest-options";
+
+export interface ValidateOptions extends ManifestOptions {
+  readonly json?: boolean;
+  readonly namespace?: string;
+}
+
+/** Something that a file declares, with no secret in it. */
+export interface ShownSpec {
+  /** What in the files it comes from. */
+  readonly source: string;
+  readonly server?: string;
+  readonly kind: string;
+  readonly spec: Readonly<Record<string, unknown>>;
+}
+
+export interface Findings {
+  /** How many of the documents are of the format. */
+  readonly documents: number;
+  readonly specs: readonly ShownSpec[];
+  readonly faults: readonly FileFault[];
+  readonly warnings: readonly FileFault[];
+}
+
+/** Checks the documents that are of one format, and passes over the others. */
+export type Validator = (documents: readonly FileDocument[], options: ValidateOptions) => Findings;
+
+export const HIDDEN = "[secret]";

@@ -1,0 +1,22 @@
+import { stringify } from "yaml";
+import { faultLine } from "../../provider/formats/file-error";
+import { counted } from "../../provider/spec/user-error";
+import type { Findings, ValidateOptions } from "./findings";
+
+export function printFindings(
+  { documents, specs, faults, warnings }: Findings,
+  { json }: ValidateOptions,
+): void {
+  if (json) {
+    console.log(JSON.stringify({ valid: faults.length === 0, specs, faults, warnings }, null, 2));
+    return;
+  }
+  if (specs.length > 0) process.stdout.write(stringify(specs, { aliasDuplicateObjects: false }));
+  for (const warning of warnings) console.error(`warning: ${faultLine(warning)}`);
+  for (const fault of faults) console.error(`error: ${faultLine(fault)}`);
+  console.error(
+    faults.length > 0
+      ? `${counted(faults.length, "fault")}.`
+      : `Checked ${counted(documents, "document")}: no faults.`,
+  );
+}

@@ -1,0 +1,18 @@
+import { findDocuments } from "../../provider/formats/find-files";
+import type { Findings, ValidateOptions, Validator } from "./findings";
+import { validateManifests } from "./validate-manifests";
+
+const VALIDATORS: readonly Validator[] = [validateManifests];
+
+export function validateFiles(files: readonly string[], options: ValidateOptions): Findings {
+  const found = findDocuments(files);
+  const all = VALIDATORS.map((validate) => validate(found.documents, options));
+  const documents = all.reduce((sum, findings) => sum + findings.documents, 0);
+  const faults = [found, ...all].flatMap((findings) => findings.faults);
+  // A check that passes on the wrong folder would be no check.
+  if (documents === 0 && faults.length === 0) {
+    faults.push({ file: files.join(", "), message: "holds nothing that pgaccess reads." });
+  }
+  const specs = faults.length > 0 ? [] : all.flatMap((findings) => findings.specs);
+  return { documents, specs, faults, warnings: all.flatMap((findings) => findings.warnings) };
+}

@@ -1,0 +1,23 @@
+import { idOf } from "../../provider/formats/manifests/kinds";
+import { ManifestFiles } from "../../provider/formats/manifests/manifest-files";
+import { HIDDEN, type Validator } from "./findings";
+
+export const validateManifests: Validator = (documents, options) => {
+  const files = new ManifestFiles(documents, options.namespace);
+  const count = { documents: files.manifests.length };
+  if (files.faults.length > 0) return { ...count, specs: [], faults: files.faults, warnings: [] };
+  const { translations, faults, warnings } = files.translate({
+    ...options,
+    servers: [],
+    offline: true,
+  });
+  const specs = translations.flatMap(({ manifest, resources }) =>
+    resources.map(({ kind, target, args }) => ({
+      source: idOf(manifest),
+      server: target.address,
+      kind,
+      spec: { ...args, ...("password" in args && { password: HIDDEN }) },
+    })),
+  );
+  return { ...count, specs, faults, warnings };
+};
