@@ -3,7 +3,14 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
-const SOURCE = ["index.ts", "inspect.ts", "provider/**/*.ts", "components/**/*.ts", "cli/**/*.ts"];
+const SOURCE = [
+  "index.ts",
+  "inspect.ts",
+  "pgperms.ts",
+  "provider/**/*.ts",
+  "components/**/*.ts",
+  "cli/**/*.ts",
+];
 const PURE_LIBRARIES = ["zod", "fastest-levenshtein", "@mongodb-js/saslprep"];
 
 const noFolders = (folders, message) => ({

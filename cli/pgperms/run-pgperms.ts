@@ -1,0 +1,76 @@
+import { readFileSync } from "node:fs";
+import { pgpermsFileOf } from "../../provider/formats/pgperms/file";
+import { planLine } from "../../provider/formats/pgperms/report";
+import { PgpermsRun } from "../../provider/formats/pgperms/run";
+import { readDocuments } from "../../provider/formats/read-file";
+import { withPool } from "../../provider/postgres/pool";
+import { libpqFields, resolveServer } from "../../provider/postgres/resolve-server";
+import type { ServerSpec } from "../../provider/spec/server";
+import { UserError } from "../../provider/spec/user-error";
+import { EXIT } from "../exit-codes";
+import { serverOf } from "../server-of";
+import type { ServerOptions } from "../server-options";
+
+export interface PgpermsOptions extends ServerOptions {
+  readonly config: string;
+  readonly dump?: boolean;
+  readonly apply?: boolean;
+  readonly host?: string;
+  readonly port?: string;
+  readonly username?: string;
+  readonly user?: string;
+  readonly database?: string;
+  readonly password?: boolean;
+  readonly version?: boolean;
+}
+
+const CHANGES_PENDING = 9;
+
+function serverByFlags(options: PgpermsOptions): ServerSpec {
+  const { env } = process;
+  if (options.url !== undefined || options.server !== undefined) return serverOf(options, env);
+  // Like pgperms, it pays no heed to PGDATABASE.
+  const { host = env.PGHOST, port, username: user = options.user, database = "postgres" } = options;
+  if (!host)
+    throw new UserError("No server is given. Pass --host, --url or --server, or set PGHOST.");
+  const given = Object.entries({ host, port, user, database }).filter(([, it]) => it !== undefined);
+  return resolveServer({ ...libpqFields(env), ...Object.fromEntries(given) }, { env });
+}
+
+async function serverWithPassword(options: PgpermsOptions): Promise<ServerSpec> {
+  const server = serverByFlags(options);
+  if (!options.password) return server;
+  const { askPassword } = await import("./ask-password.js");
+  return { ...server, password: await askPassword() };
+}
+
+function printVersion(): number {
+  const manifest = readFileSync(require.resolve("pulumi-pgaccess/package.json"), "utf8");
+  console.log(`pgaccess ${(JSON.parse(manifest) as { version: string }).version}`);
+  return EXIT.done;
+}
+
+async function printDump(options: PgpermsOptions): Promise<number> {
+  const { dumpServer } = await import("../../provider/formats/pgperms/dump-server.js");
+  const { text, omitted } = await withPool(await serverWithPassword(options), dumpServer);
+  process.stdout.write(text);
+  for (const sentence of omitted) console.error(`not in the file: ${sentence}`);
+  return EXIT.done;
+}
+
+/** Gives the exit code. */
+export async function runPgperms(options: PgpermsOptions): Promise<number> {
+  if (options.version) return printVersion();
+  if (options.dump) return printDump(options);
+  const file = pgpermsFileOf(readDocuments(options.config), options.config);
+  const result = await withPool(await serverWithPassword(options), async (pool) => {
+    const run = await PgpermsRun.read(file, pool);
+    return options.apply ? run.apply() : run.plan();
+  });
+  if (!options.apply)
+    process.stdout.write(result.statements.map((it) => `${planLine(it)}\n`).join(""));
+  for (const warning of result.warnings) console.error(`warning: ${warning}`);
+  for (const error of result.errors) console.error(`error: ${error}`);
+  if (result.inSync) return EXIT.done;
+  return options.apply ? EXIT.error : CHANGES_PENDING;
+}

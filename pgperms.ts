@@ -1,0 +1,93 @@
+import type { Unwrap } from "@pulumi/pulumi";
+import { decodeText } from "./provider/formats/decode";
+import { parseDocuments } from "./provider/formats/documents";
+import { faultLine, FileError, fileError } from "./provider/formats/file-error";
+import { LIMITS } from "./provider/formats/limits";
+import { dumpServer } from "./provider/formats/pgperms/dump-server";
+import { pgpermsFileOf, type PgpermsFile } from "./provider/formats/pgperms/file";
+import type { PgpermsDump, PgpermsResult } from "./provider/formats/pgperms/result";
+import { PgpermsRun } from "./provider/formats/pgperms/run";
+import { readDocuments } from "./provider/formats/read-file";
+import { withPool, type Pool } from "./provider/postgres/pool";
+import { resolveServer } from "./provider/postgres/resolve-server";
+import type { ServerArgs } from "./provider/resources/args";
+import { UserError } from "./provider/spec/user-error";
+
+export type { PgpermsDump, PgpermsResult };
+
+/** A pgperms file: its path, or its text. */
+export type Source = { readonly file: string } | { readonly text: string };
+
+export interface ServerOption {
+  /** A name in `PGACCESS_SERVERS`, or the server itself. Default: from libpq's variables. */
+  readonly server?: string | Unwrap<ServerArgs>;
+}
+
+export interface DumpOptions extends ServerOption {
+  /** Default: all but templates, the platform's and the ledger. */
+  readonly databases?: readonly string[];
+  /** `"public"` is PUBLIC. Default: all but the platform's. */
+  readonly roles?: readonly string[];
+}
+
+/** Each message starts with its place: `file:line:column`. */
+export interface Validation {
+  /** None if the file is valid. */
+  readonly errors: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+function fileOf(source: Source): PgpermsFile {
+  const { file, text } = { ...source } as { file?: unknown; text?: unknown };
+  if (typeof file === "string" && text === undefined)
+    return pgpermsFileOf(readDocuments(file), file);
+  if (typeof text !== "string" || file !== undefined) {
+    throw new UserError("Give either file, the path of a pgperms file, or text, its contents.");
+  }
+  const bytes = Buffer.from(text);
+  if (bytes.length > LIMITS.bytes) {
+    throw fileError({ file: "text" }, `is larger than ${LIMITS.bytes / 1e6} MB. Split it.`);
+  }
+  return pgpermsFileOf(parseDocuments(decodeText(bytes, "text"), "text"), "text");
+}
+
+async function onServer<Result>(
+  { server }: ServerOption,
+  work: (pool: Pool) => Promise<Result>,
+): Promise<Result> {
+  return withPool(resolveServer(server, { env: process.env }), work);
+}
+
+/** A server as a pgperms file, with no passwords. It writes nothing to the server. */
+export function dump(options: DumpOptions = {}): Promise<PgpermsDump> {
+  return onServer(options, (pool) => dumpServer(pool, options));
+}
+
+/** What `apply` would run. It writes nothing to the server, and rejects if the file is faulty. */
+export async function plan(options: Source & ServerOption): Promise<PgpermsResult> {
+  const file = fileOf(options);
+  return onServer(options, async (pool) => (await PgpermsRun.read(file, pool)).plan());
+}
+
+/**
+ * Makes a server match a file. It rejects with nothing changed if the file is faulty, and after
+ * doing all that it can if some of the file could not be brought about.
+ */
+export async function apply(options: Source & ServerOption): Promise<PgpermsResult> {
+  const file = fileOf(options);
+  const result = await onServer(options, async (pool) =>
+    (await PgpermsRun.read(file, pool)).apply(),
+  );
+  if (!result.inSync) throw new UserError(result.errors.join("\n"));
+  return result;
+}
+
+/** Checks a file, with no server. */
+export function validate(source: Source): Validation {
+  try {
+    return { errors: [], warnings: fileOf(source).warnings.map(faultLine) };
+  } catch (error) {
+    if (!(error instanceof FileError)) throw error;
+    return { errors: error.faults.map(faultLine), warnings: [] };
+  }
+}
