@@ -12,6 +12,7 @@ import { addShow } from "./commands/show";
 import { addWhoCan } from "./commands/who-can";
 import { addValidate } from "./commands/validate";
 import { addPgperms } from "./commands/pgperms";
+import { addDump } from "./commands/dump";
 import { EXIT } from "./exit-codes";
 
 /** Each file adds its command, and loads what the command needs only when it runs. */
@@ -25,6 +26,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addShow,
   addAudit,
   addMatrix,
+  addDump,
   addValidate,
   addPgperms,
 ];

@@ -134,7 +134,6 @@ export class Lifecycle {
     const isOutdated =
       claim.state !== "active" ||
       claim.unfinished !== undefined ||
-      claim.adopted ||
       claim.lostRoles.length > 0 ||
       password?.isChanged === true ||
       olds.sslMode !== target.server.sslMode ||

@@ -22,7 +22,7 @@ function unionOf(list: readonly MembershipOptions[]): MembershipOptions {
 }
 
 /** From 16 on the server gives a role's creator this row, which gives no access and cannot go. */
-function isCreatorsRow(row: Membership, catalog: Catalog): boolean {
+export function isCreatorsRow(row: Membership, catalog: Catalog): boolean {
   return row.grantor === catalog.bootstrap && row.admin && !row.inherit && !row.set;
 }
 

@@ -1,0 +1,64 @@
+import type { ObjectGroup } from "../../plan/catalog";
+import { groupBy, keyOf } from "../../plan/collections";
+import { PUBLIC } from "../../spec/fields";
+import { OBJECT_KINDS, privilegesOf } from "../../spec/object-kinds";
+import { mergedOn, targetArgs } from "./grants";
+import type { Place } from "./holdings";
+import type { Args } from "./resource";
+import { namedTargets } from "./targets";
+
+/** What PUBLIC holds on such an object when nobody has granted or revoked anything. */
+function builtIn({ kind, names }: ObjectGroup, isClosed: boolean, version: number): string[] {
+  if (kind === "database") return isClosed ? [] : ["CONNECT", "TEMPORARY"];
+  if (kind === "language") return ["USAGE"];
+  if (kind === "schema" && names[0] === "public")
+    return version >= 15 ? ["USAGE"] : ["USAGE", "CREATE"];
+  const privilege = OBJECT_KINDS[kind].defaults?.forPublic;
+  return privilege === undefined ? [] : [privilege];
+}
+
+function withPublicSchemaApart(group: ObjectGroup): ObjectGroup[] {
+  if (group.kind !== "schema" || !group.names.includes("public")) return [group];
+  const others = group.names.filter((name) => name !== "public");
+  return [
+    { ...group, names: ["public"] },
+    ...(others.length > 0 ? [{ ...group, names: others }] : []),
+  ];
+}
+
+/**
+ * Grants for where PUBLIC holds more than it does by default, and exclusive ones for where it
+ * holds less. `isClosed` says that a `Database` closes this one to PUBLIC.
+ */
+export function publicGrants(place: Place, isClosed: boolean, version: number): Args[] {
+  const differing = place.groups
+    .filter(
+      ({ kind, schema, internal }) =>
+        kind === "language" || (!internal && !/^(pg_|information_schema$)/.test(schema ?? "")),
+    )
+    .flatMap(withPublicSchemaApart)
+    .flatMap((group) => {
+      const usual = builtIn(group, isClosed, version);
+      const held = privilegesOf(group.kind).filter((privilege) =>
+        group.acl.some((it) => it.grantee === PUBLIC && it.privilege === privilege),
+      );
+      const exclusive = usual.some((privilege) => !held.includes(privilege));
+      const privileges = exclusive ? held : held.filter((privilege) => !usual.includes(privilege));
+      return exclusive || privileges.length > 0 ? [{ group, privileges, exclusive }] : [];
+    });
+  const alike = groupBy(differing, (it) => keyOf(it.group.kind, it.exclusive, ...it.privileges));
+  const grants = [...alike.values()].flatMap((same) => {
+    if (!same[0]) return [];
+    const { group, privileges, exclusive } = same[0];
+    return namedTargets(
+      group.kind,
+      same.map((it) => it.group),
+    ).map((target) => ({
+      database: place.database,
+      ...targetArgs(target),
+      privileges,
+      exclusive: exclusive || undefined,
+    }));
+  });
+  return mergedOn("schema", grants);
+}
