@@ -39,14 +39,13 @@ function withoutPending(value: unknown, path: Path, pending: Path[]): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, inner(item, key)]));
 }
 
-/** Throws every fault that shows without waiting for an Output, so that no child is half made. */
-export function checkArgs({ subject, schema, plain }: ArgRules, args: unknown): void {
+function faultsOf({ schema, plain }: ArgRules, args: unknown): Fault[] {
   const pending: Path[] = [];
   const { faults = [] } = parse(schema, withoutPending(args, [], pending));
   const isCertain = ({ path, message }: Fault): boolean =>
     MISPLACED_KEY.test(message) ||
     !pending.some((start) => start.every((key, index) => key === path[index]));
-  const all = [
+  return [
     ...faults.filter(isCertain),
     ...pending.flatMap((path) => {
       const fix = plain[String(path[0])];
@@ -54,5 +53,26 @@ export function checkArgs({ subject, schema, plain }: ArgRules, args: unknown): 
       return fix === undefined ? [] : [{ path, message }];
     }),
   ];
-  if (all.length > 0) throw refusal(subject, all);
+}
+
+/** Throws every fault that shows without waiting for an Output, so that no child is half made. */
+export function checkArgs(rules: ArgRules, args: unknown): void {
+  const faults = faultsOf(rules, args);
+  if (faults.length > 0) throw refusal(rules.subject, faults);
+}
+
+/**
+ * Checks the args again once those under `keys` are known. Spread the result into the args of the
+ * child that all others wait for, whose own check then fails with the faults. An error thrown in
+ * `apply` would instead leave the others waiting, and a program under the Automation API with them.
+ */
+export function checkLater(rules: ArgRules, args: object, keys: readonly string[]): object {
+  const given = Object.entries(args).filter(([key, value]) => keys.includes(key) && value != null);
+  const __refusal = pulumi.output(given).apply((entries) => {
+    // An Output that turns out undefined is a fault, not a request for the default.
+    const known = entries.map(([key, value]): [unknown, unknown] => [key, value ?? ""]);
+    const faults = faultsOf(rules, { ...args, ...Object.fromEntries(known) });
+    return faults.length > 0 ? faultsError(rules.subject, faults).message : undefined;
+  });
+  return { __refusal };
 }

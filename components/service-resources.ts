@@ -5,7 +5,7 @@ import { User, type UserArgs } from "../provider/resources/user";
 import { databaseFields } from "../provider/spec/database";
 import type { Level } from "../provider/spec/levels";
 import { serviceOwner, serviceRole, type Service } from "../provider/spec/service";
-import { checkArgs, isPending, type ArgRules } from "./check-args";
+import { checkLater, type ArgRules } from "./check-args";
 import type { ServiceDatabaseArgs } from "./service-args";
 
 interface ServiceResources {
@@ -16,22 +16,18 @@ interface ServiceResources {
   readonly all: readonly pulumi.Resource[];
 }
 
-/** The names, checked again once those that are Outputs are known. */
-function resolveService(
-  resource: string,
-  args: ServiceDatabaseArgs,
-  rules: ArgRules,
-): pulumi.Output<Service> {
+/** The args that no child checks by the component's rules. Only `RdsDatabase` has the last. */
+const CHECKED_LATER = ["name", "user", "instance"];
+
+function resolveService(resource: string, args: ServiceDatabaseArgs): pulumi.Output<Service> {
   const { name = resource, user = name, shared = false } = args;
-  return pulumi.all([name, user]).apply((names: (string | undefined)[]) => {
-    // An Output that turns out undefined is a fault, not a request for the default.
-    const [database = "", owner = ""] = names;
-    if (isPending(name) || isPending(user)) {
-      const given = args.user === undefined ? {} : { user: owner };
-      checkArgs(rules, { ...args, name: database, ...given });
-    }
-    return { database, user: owner, shared };
-  });
+  return pulumi
+    .all([name, user])
+    .apply(([database = "", owner = ""]: (string | undefined)[]) => ({
+      database,
+      user: owner,
+      shared,
+    }));
 }
 
 /** Each field as an Output of its own, since a resource's args cannot be one Output. */
@@ -85,8 +81,12 @@ export function createService(
   rules: ArgRules,
   parent: pulumi.Resource,
 ): ServiceResources {
-  const service = resolveService(resource, args, rules);
-  const owner = new User(`${resource}-owner`, ownerArgs(service, args), { parent });
+  const service = resolveService(resource, args);
+  const owner = new User(
+    `${resource}-owner`,
+    { ...ownerArgs(service, args), ...checkLater(rules, args, CHECKED_LATER) },
+    { parent },
+  );
   const base = args.shared
     ? [owner]
     : [owner, new Database(resource, databaseArgs(service, args), { parent, dependsOn: owner })];

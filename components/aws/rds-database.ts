@@ -65,7 +65,8 @@ export class RdsDatabase extends ServiceComponent {
     const checkable = { ...given, instance: identify(given.instance) };
     super("pgaccess:aws:RdsDatabase", name, checkable, rules, opts);
 
-    const target = resolveTarget(rules.subject, args.instance);
+    // After the service, whose check is the one to report a faulty instance.
+    const target = this.user.apply(() => resolveTarget(rules.subject, args.instance));
     const iamUsers: ByIamKey = {};
     const policyArns: ByIamKey = {};
     for (const key of keys) {

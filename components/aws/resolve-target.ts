@@ -1,11 +1,12 @@
 import * as pulumi from "@pulumi/pulumi";
 import { parse } from "../../provider/spec/faults";
-import { refusal } from "../check-args";
+import { isPending, refusal } from "../check-args";
 import type { RdsDatabaseArgs } from "./rds-database-args";
 import { rdsTarget, type RdsTarget } from "./rds-target";
 
 /** An instance or a cluster as `{ arn, resourceId }`. Anything else is left for the check. */
 export function identify(instance: unknown): unknown {
+  if (isPending(instance)) return pulumi.output(instance as object).apply(identify);
   if (!pulumi.Resource.isInstance(instance)) return instance;
   const field = (key: string): unknown => Reflect.get(instance, key);
   return { arn: field("arn"), resourceId: field("clusterResourceId") ?? field("resourceId") };

@@ -42,10 +42,12 @@ export class Lifecycle {
 
   async check(
     olds: Props,
-    { __preview, ...inputs }: Props,
+    { __preview, __refusal, ...inputs }: Props,
   ): Promise<{ inputs: Props; failures: { property: string; reason: string }[] }> {
     this.isPreview = __preview === true;
     try {
+      // A component's faults that showed only once its Outputs were known.
+      if (typeof __refusal === "string" && !hasUnknown(__refusal)) throw new UserError(__refusal);
       const declaration = declarationOf(inputs);
       if (declaration?.password?.kind === "plain")
         await preparePassword(declaration.password.value);

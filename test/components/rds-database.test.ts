@@ -65,8 +65,9 @@ test.each([
     "prx-0a1",
   ],
 ])("instance may be %s", async (_, make, id) => {
-  const { allowed } = await deploy(() => ({ instance: make(), iam: ONLY_OWNER }));
+  const { all, allowed } = await deploy(() => ({ instance: make(), iam: ONLY_OWNER }));
 
+  expect(all("User")[0].refusal).toBeUndefined();
   expect(allowed).toEqual([`${DBUSER}:${id}/orders_iam`]);
 });
 

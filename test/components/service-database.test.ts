@@ -98,12 +98,22 @@ test("hands the database's args to the database, and server and adopt to all fiv
 });
 
 test("takes its names from Outputs", async () => {
-  const { outputs } = await deploy(() => ({
+  const { children, outputs } = await deploy(() => ({
     name: pulumi.output("shop"),
     user: Promise.resolve("app"),
   }));
 
+  expect(children[0].refusal).toBeUndefined();
   expect(outputs).toMatchObject({ name: "shop", user: "app", roles: { read: "app_read" } });
+});
+
+test.each([
+  [{ name: Promise.resolve("x".repeat(48)) }, /name: .* is 48 bytes long/],
+  [{ user: Promise.resolve(undefined) }, /user: is empty or undefined/],
+])("a faulty name in an Output fails the check of the first child", async (args, message) => {
+  const { children } = await deploy(args);
+
+  expect(children[0].refusal).toMatch(message);
 });
 
 test("with shared, claims no database and keeps every grant to its own schema", async () => {

@@ -13,6 +13,8 @@ export interface Registered {
   args;
   /** The args that hold a secret. */
   secrets: string[];
+  /** The faults of its component with which its check would fail. */
+  refusal?: string;
 }
 
 function withoutNulls(value) {
@@ -41,10 +43,21 @@ export async function runMocked(program, outputs = (_resource: Registered) => ({
   await pulumi.runtime.setMocks(
     {
       call: ({ inputs }) => inputs,
-      newResource({ type, name, inputs: { __provider, __source, __preview, ...inputs } }) {
+      newResource({
+        type,
+        name,
+        inputs: { __provider, __source, __preview, __refusal, ...inputs },
+      }) {
         const secrets = Object.keys(inputs).filter((key) => isRpcSecret(inputs[key]));
         const kind = type.split(":").at(-1);
-        const resource = { kind, type, name, args: withoutNulls(inputs), secrets };
+        const resource = {
+          kind,
+          type,
+          name,
+          args: withoutNulls(inputs),
+          secrets,
+          refusal: __refusal,
+        };
         resources.push(resource);
         const state = { ...defaultOutputs(resource), ...resource.args, ...outputs(resource) };
         return { id: `${name}-id`, state };
