@@ -1,3 +1,4 @@
+import pLimit from "p-limit";
 import pRetry from "p-retry";
 import { schemaOwner, type Catalog } from "../plan/catalog";
 import { groupBy, isDefined } from "../plan/collections";
@@ -181,11 +182,13 @@ export async function apply(
       for (const statement of own) if (open.has(statement)) onOutcome({ statement, error });
     }
   };
+  // Lanes queue here and not in the pool, where a watcher's poll would wait behind them all.
+  const inTurn = pLimit(pool.server.maxConnections);
   for (const [stage, own] of groupBy(statements, stageOf)) {
     const lanes = [...groupBy(own, laneOf).values()];
     // REASSIGN OWNED also touches what the whole server shares, so two of them would collide.
     if (stage === "handOver") for (const lane of lanes) await runLane(lane);
-    else await Promise.all(lanes.map(runLane));
+    else await Promise.all(lanes.map((lane) => inTurn(runLane, lane)));
     if (failures.length > 0) return;
   }
 }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { HEARTBEAT_MS, recordRun } from "../ledger/runs";
 import { detailToRead } from "../plan/scope";
 import { openWindows } from "../plan/windows";
+import { Unreachable } from "../postgres/errors";
 import { readFingerprint } from "../postgres/fingerprint";
 import type { Session } from "../reconciler/session";
 import { sync, syncWindows, type SyncOptions, type SyncResult } from "../reconciler/sync";
@@ -11,6 +12,8 @@ import { Reporter } from "./reporter";
 import { Schedule } from "./schedule";
 
 const POLL_MS = 500;
+/** After a refused login, say. A server that is away is asked as often as ever. */
+const REFUSED_POLL_MS = 2000;
 const FIRST_RETRY_MS = 1000;
 /** A statement that waits for a migration must not hold up a window. It is tried again later. */
 const LOCK_TIMEOUT_SECONDS = 0.5;
@@ -54,7 +57,7 @@ export class Watcher {
   private check: { readonly abort: AbortController; readonly ended: Promise<void> } | undefined;
   private alarm: NodeJS.Timeout | undefined;
   /** What the last full pass saw, if it left nothing to try again. */
-  private settled: string | undefined;
+  private settled: { readonly fingerprint: string; readonly isClean: boolean } | undefined;
   private databases: readonly string[] = [];
   private retryMs = FIRST_RETRY_MS;
   /** These three are by the monotonic clock. */
@@ -103,6 +106,7 @@ export class Watcher {
         pause = Math.min(pause, this.untilDue());
       } catch (error) {
         this.reporter.failed("poll", error);
+        if (!(error instanceof Unreachable)) pause = REFUSED_POLL_MS;
       }
       await sleep(pause, undefined, { signal: stop }).catch(() => undefined);
     }
@@ -202,7 +206,7 @@ export class Watcher {
     const detail = detailToRead(ledger);
     const catalog = await readFingerprint(this.session.pool, this.databases, detail, signal);
     const fingerprint = `${ledger.format} ${ledger.revision} ${catalog}`;
-    if (fingerprint === this.settled) return true;
+    if (fingerprint === this.settled?.fingerprint) return this.settled.isClean;
 
     this.settled = undefined;
     const dryRun = this.options.reportOnly;
@@ -212,9 +216,8 @@ export class Watcher {
     this.counts.drift = left.length + (dryRun ? result.statements.length : 0);
     if (dryRun) this.reporter.pending(result.statements, result.claims);
     this.report(result);
-    if (hasErrors(result)) return false;
-    this.settled = fingerprint;
-    return true;
+    if (!isWorthRetrying(result)) this.settled = { fingerprint, isClean: !hasErrors(result) };
+    return !hasErrors(result);
   }
 
   private passOptions(): SyncOptions {
@@ -254,6 +257,14 @@ export class Watcher {
     if (silentMs < 2 * this.options.intervalMs + STUCK_MS) return undefined;
     return `No check has ended for ${Math.round(silentMs / 1000)} s.`;
   }
+}
+
+/** A statement that PostgreSQL took and ignored would only fill the logs, until something changes. */
+function isWorthRetrying({ findings, statements }: SyncResult): boolean {
+  const taken = new Set(statements.map(({ change }) => JSON.stringify(change)));
+  return findings.some(
+    ({ level, change }) => level === "error" && !taken.has(JSON.stringify(change)),
+  );
 }
 
 function hasErrors({ findings }: SyncResult): boolean {

@@ -46,10 +46,10 @@ export function useOrders(server: TestServer) {
       await accessTo(server).run("orders", "orders", "CREATE TABLE items (id int)");
       return stack;
     },
-    watch(options = {}) {
+    watch(options = {}, fields = {}) {
       const events = [];
       const onEvent = (event) => events.push(event);
-      const watcher = new Watcher(session(), { intervalMs: 500, onEvent, ...options });
+      const watcher = new Watcher(session(fields), { intervalMs: 500, onEvent, ...options });
       const stop = new AbortController();
       const ended = watcher.run(stop.signal);
       cleanups.push(() => (stop.abort(), ended));

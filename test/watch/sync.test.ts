@@ -101,7 +101,9 @@ describe("sync", () => {
     ]);
     expect(await can("alice", "orders", INSERT)).toBe(false);
     expect(await can("alice", "orders", "TABLE items")).toBe(true);
-    expect(await progress()).toEqual([before]);
+    expect(await progress()).toEqual([
+      { progress: { ...before.progress, lostRoles: expect.any(Array) } },
+    ]);
 
     await server.sql(`ALTER ROLE foreign_role NOSUPERUSER;
       GRANT foreign_role TO ${server.admin.user} WITH ADMIN OPTION`);

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { login, passwordOf } from "../support/access";
+import { service } from "../support/direct-stack";
 import { useServer } from "../support/postgres";
 import { alice, inSeconds, INSERT, until, useOrders, writeWindow } from "../support/watch";
 
@@ -115,6 +116,45 @@ describe("a watcher", () => {
     await migration.query("ROLLBACK");
     await seen("resolved");
     expect(watcher.status.drift).toBe(0);
+  });
+
+  const afterEachGrant = (database, sql) =>
+    server.sql(
+      `CREATE FUNCTION react() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN ${sql}; END $$;
+       CREATE EVENT TRIGGER react ON ddl_command_end WHEN TAG IN ('GRANT') EXECUTE FUNCTION react()`,
+      database,
+    );
+
+  test("breaks off a long repair for a window, and then finishes it", async () => {
+    await orders();
+    await stack("other").up(service("shop"));
+    await run("shop", "shop", "CREATE TABLE items (id int)");
+    await stack().up(alice(writeWindow({ stop })));
+    const end = inSeconds(2);
+    for (const name of ["orders", "shop"]) {
+      await server.sql(`REVOKE SELECT ON items FROM ${name}_read`, name);
+      await afterEachGrant(name, `PERFORM pg_sleep_until('${end}'::timestamptz + '0.5 s')`);
+    }
+    await moveTime(stop, end);
+    const { named } = watch({}, { maxConnections: 2 });
+    await until(() => named("applied").length === 3);
+    expect(named("applied").at(-1).sql).toMatch(/^GRANT/);
+    expect(await can("alice", "orders", INSERT)).toBe(false);
+    expect([...named("failed"), ...named("finding")]).toEqual([]);
+  });
+
+  test("does not repeat a statement that has no effect, until something changes", async () => {
+    await orders();
+    const revoke = "REVOKE SELECT ON public.items FROM orders_read";
+    await server.sql(revoke, "orders");
+    await afterEachGrant("orders", revoke);
+    const { watcher, seen } = watch({ intervalMs: 50 });
+    expect((await seen("finding")).message).toMatch(/nothing changed/);
+    await until(() => watcher.status.plans === 2);
+    await sleep(1200);
+    expect(watcher.status).toMatchObject({ plans: 2, drift: 1, lastSuccessAt: undefined });
+    await server.sql("DROP FUNCTION react CASCADE", "orders");
+    await seen("resolved");
   });
 
   test("keeps trying a revocation that fails, with pauses, and counts it as overdue", async () => {
