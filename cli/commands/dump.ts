@@ -1,4 +1,6 @@
 import { Option, type Command } from "commander";
+import type { Dump } from "../../provider/formats/program/dump";
+import type { Pool } from "../../provider/postgres/pool";
 import { addServerOptions, withSession, type ServerOptions } from "../server-options";
 
 interface DumpOptions extends ServerOptions {
@@ -7,13 +9,21 @@ interface DumpOptions extends ServerOptions {
   readonly role?: string[];
 }
 
-async function dump(options: DumpOptions): Promise<void> {
+async function dumpOf({ format, database, role }: DumpOptions, pool: Pool): Promise<Dump> {
+  const filter = { databases: database, roles: role };
+  if (format === "pgperms") {
+    const { dumpServer } = await import("../../provider/formats/pgperms/dump-server.js");
+    return dumpServer(pool, filter);
+  }
   const { dumpProgram, readForDump } = await import("../../provider/formats/program/dump.js");
-  const filter = { databases: options.database, roles: options.role };
-  const { world, notes } = await withSession(options, ({ pool }) => readForDump(pool, filter));
-  const { text, omitted } = dumpProgram(world, filter, notes);
-  process.stdout.write(text);
+  const { world, notes } = await readForDump(pool, filter);
+  return dumpProgram(world, filter, notes);
+}
+
+async function dump(options: DumpOptions): Promise<void> {
   const { printNote } = await import("../output.js");
+  const { text, omitted } = await withSession(options, ({ pool }) => dumpOf(options, pool));
+  process.stdout.write(text);
   for (const sentence of omitted) printNote(sentence, "warning");
 }
 

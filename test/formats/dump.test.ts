@@ -1,3 +1,4 @@
+import { parse } from "yaml";
 import { login, passwordOf } from "../support/access";
 import { runCli } from "../support/cli";
 import { service } from "../support/direct-stack";
@@ -149,4 +150,12 @@ test("names stay text", async () => {
   const { stdout } = await dump();
   expect(programOf(stdout).at(-1)["User:kim"].grantRoles).toEqual([...names].sort());
   await expectHarmless(stdout);
+});
+
+test("--format pgperms writes that tool's file", async () => {
+  await openShop("CREATE TABLE a (); GRANT SELECT ON a TO kim");
+  const { stdout } = await dump(["--format", "pgperms", "--role", "kim"]);
+  expect(parse(stdout).table_privileges).toEqual([
+    { roles: ["kim"], privileges: ["SELECT"], tables: [expect.stringMatching(/^shop\.public\./)] },
+  ]);
 });

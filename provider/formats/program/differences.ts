@@ -18,7 +18,7 @@ export interface Difference {
 }
 
 /** The resources that a component comes down to, with their args. */
-export function partsOf({ type, name, args, service }: Resource): [SpecKind, object][] {
+function partsOf({ type, name, args, service }: Resource): [SpecKind, object][] {
   if (type !== "ServiceDatabase") return [[type, type === "Grant" ? args : { name, ...args }]];
   if (!service) return [];
   const { user: _user, password: _password, ...database } = args;

@@ -11,7 +11,6 @@ import { named, oneLine, UserError } from "../../spec/user-error";
 import { choose } from "./choose";
 import { describeUnsaid, omissions } from "./omissions";
 import { render } from "./render";
-import type { Resource } from "./resource";
 import { databasesToDump, scopeOf, type DumpFilter } from "./scope";
 
 export interface Dump {
@@ -43,7 +42,7 @@ export function dumpProgram(
   world: World,
   filter: DumpFilter,
   notes: readonly string[] = [],
-): Dump & { resources: Resource[] } {
+): Dump {
   const scope = scopeOf(world, filter);
   const { resources, unsaid, partlyRead } = choose(scope);
   const omitted = unique([
@@ -54,5 +53,5 @@ export function dumpProgram(
     ),
     ...unsaid.flatMap((change) => describeUnsaid(change, scope)),
   ]).map(oneLine);
-  return { text: render(resources, omitted), omitted, resources };
+  return { text: render(resources, omitted), omitted };
 }
