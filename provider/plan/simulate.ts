@@ -5,6 +5,7 @@ import {
   type Catalog,
   type Contents,
   type DatabaseInfo,
+  type Dependency,
   type Membership,
   type ObjectGroup,
   type RoleAttributes,
@@ -132,6 +133,35 @@ function reassign(
   draft.dependencies.set(role, left);
 }
 
+/** Keeps count of what a role owns, which decides whether a delete can drop it. */
+function countOwned(
+  draft: Draft,
+  role: string,
+  relation: string,
+  by: 1 | -1,
+  database?: string,
+): void {
+  const old = draft.dependencies.get(role) ?? [];
+  const row = old.find(
+    (it) => it.type === "owns" && it.relation === relation && it.database === database,
+  );
+  const count = (row?.count ?? 0) + by;
+  const owned: Dependency[] = count > 0 ? [{ type: "owns", relation, database, count }] : [];
+  draft.dependencies.set(role, [...old.filter((it) => it !== row), ...owned]);
+}
+
+function dropDatabase(draft: Draft, { database, owner }: ChangeOf<"dropDatabase">): void {
+  draft.databases.delete(database);
+  draft.contents.delete(database);
+  countOwned(draft, owner, "pg_database", -1);
+  for (const [role, dependencies] of draft.dependencies) {
+    draft.dependencies.set(
+      role,
+      dependencies.filter((it) => it.database !== database),
+    );
+  }
+}
+
 function apply(draft: Draft, change: Change, isSuperuser: boolean): void {
   const alterRole = (role: string, attributes: Partial<RoleAttributes>): void => {
     edit(draft.roles, role, () => attributes);
@@ -200,6 +230,8 @@ function apply(draft: Draft, change: Change, isSuperuser: boolean): void {
       createDatabase(draft, change);
       break;
     case "databaseOwner":
+      countOwned(draft, change.from, "pg_database", -1);
+      countOwned(draft, change.owner, "pg_database", 1);
       edit(draft.databases, change.database, ({ acl }) => ({
         owner: change.owner,
         acl: withNewOwner(acl, change.from, change.owner),
@@ -212,10 +244,10 @@ function apply(draft: Draft, change: Change, isSuperuser: boolean): void {
       edit(draft.databases, change.database, () => ({ allowsConnections: true }));
       break;
     case "dropDatabase":
-      draft.databases.delete(change.database);
-      draft.contents.delete(change.database);
+      dropDatabase(draft, change);
       break;
     case "createSchema":
+      countOwned(draft, change.owner, "pg_namespace", 1, change.database);
       edit(draft.contents, change.database, ({ groups, defaults }) => {
         const group = schemaGroup(draft, change.schema, change.owner);
         const byDefault = defaults.find(
@@ -237,6 +269,8 @@ function apply(draft: Draft, change: Change, isSuperuser: boolean): void {
       }));
       break;
     case "schemaOwner": {
+      countOwned(draft, change.from, "pg_namespace", -1, change.database);
+      countOwned(draft, change.owner, "pg_namespace", 1, change.database);
       const moved = (group: ObjectGroup): ObjectGroup => ({
         ...group,
         owner: change.owner,
