@@ -6,6 +6,7 @@ import { addDoctor } from "./commands/doctor";
 import { addForget } from "./commands/forget";
 import { addSync } from "./commands/sync";
 import { addWatch } from "./commands/watch";
+import { addReport } from "./commands/report";
 import { addAudit } from "./commands/audit";
 import { addMatrix } from "./commands/matrix";
 import { addShow } from "./commands/show";
@@ -22,6 +23,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addClaims,
   addForget,
   addDoctor,
+  addReport,
   addWhoCan,
   addShow,
   addAudit,

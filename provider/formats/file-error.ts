@@ -1,4 +1,4 @@
-import { counted, oneLine, UserError } from "../spec/user-error";
+import { counted, messageOf, oneLine, UserError } from "../spec/user-error";
 
 /** A place in a file. Lines and columns count from 1. */
 export interface Place {
@@ -32,4 +32,16 @@ export class FileError extends UserError {
 
 export function fileError(place: Place, message: string): FileError {
   return new FileError([{ ...place, message }]);
+}
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: "does not exist.",
+  EACCES: "cannot be read: permission denied.",
+  EISDIR: "is a folder. Name a file.",
+};
+
+/** What the system says of a file that it cannot read, as the user should hear it. */
+export function unreadableFile(file: string, error: unknown): FileError {
+  const { code = "" } = error as NodeJS.ErrnoException;
+  return fileError({ file }, CAUSES[code] ?? `cannot be read: ${messageOf(error)}`);
 }

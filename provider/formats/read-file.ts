@@ -1,17 +1,10 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { messageOf } from "../spec/user-error";
 import { decodeText } from "./decode";
 import { parseDocuments, type FileDocument } from "./documents";
-import { FileError, fileError } from "./file-error";
+import { FileError, fileError, unreadableFile } from "./file-error";
 import { LIMITS } from "./limits";
 
 const CHUNK_BYTES = 65_536;
-
-const CAUSES: Readonly<Record<string, string>> = {
-  ENOENT: "does not exist.",
-  EACCES: "cannot be read: permission denied.",
-  EISDIR: "is a folder. Name a file.",
-};
 
 function readBounded(file: string): Buffer {
   const descriptor = openSync(file, "r");
@@ -38,9 +31,7 @@ export function readDocuments(file: string): FileDocument[] {
   try {
     bytes = readBounded(file);
   } catch (error) {
-    if (error instanceof FileError) throw error;
-    const { code = "" } = error as NodeJS.ErrnoException;
-    throw fileError({ file }, CAUSES[code] ?? `cannot be read: ${messageOf(error)}`);
+    throw error instanceof FileError ? error : unreadableFile(file, error);
   }
   return parseDocuments(decodeText(bytes, file), file);
 }

@@ -1,6 +1,6 @@
 import { kindOf, objectsOf } from "../spec/grant";
 import { isSystemSchema, type ReadDetail } from "./catalog";
-import { isRoleSpec, subjectOf, type World } from "./claim";
+import { isRoleSpec, subjectOf, type Claim, type World } from "./claim";
 import { unique } from "./collections";
 import type { Focus } from "./focus";
 import { PLATFORM_DATABASES } from "./platform";
@@ -78,7 +78,11 @@ export function rolesToTrace({ claims }: Pick<World, "claims">, focus: Focus): s
   );
 }
 
-export function detailToRead({ claims }: Pick<World, "claims">): ReadDetail {
+export function detailToRead({
+  claims,
+}: {
+  readonly claims: readonly Pick<Claim, "spec" | "previous">[];
+}): ReadDetail {
   const grants = claims
     .flatMap(({ spec, previous }) => [spec, ...previous])
     .flatMap((spec) =>

@@ -5,7 +5,7 @@ import { serverSchema, type ServerSpec } from "../spec/server";
 import { named, UserError } from "../spec/user-error";
 
 export type Env = Readonly<Record<string, string | undefined>>;
-type Fields = Readonly<Record<string, unknown>>;
+export type Fields = Readonly<Record<string, unknown>>;
 
 export interface ServerSources {
   /** Stack config `pgaccess:servers`: an object, or its JSON. */
@@ -46,7 +46,7 @@ export function libpqFields(env: Env): Fields {
   return { user: systemUser(), ...Object.fromEntries(given) };
 }
 
-function isFields(value: unknown): value is Fields {
+export function isFields(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
@@ -79,21 +79,36 @@ function unknownServer(name: string, known: readonly string[]): UserError {
   );
 }
 
+function overridesIn(env: Env): Map<string, Fields> {
+  return entriesOf(env.PGACCESS_SERVERS, "PGACCESS_SERVERS");
+}
+
+/** What `PGACCESS_SERVERS` says of a server: under its name, else under its address. */
+export function overrideOf(env: Env, fields: Fields, name?: string): Fields | undefined {
+  const { host, port = 5432 } = fields;
+  const overrides = overridesIn(env);
+  return (
+    (name === undefined ? undefined : overrides.get(name)) ??
+    overrides.get(`${String(host)}:${String(port)}`) ??
+    overrides.get(String(host))
+  );
+}
+
 /** The server that a name or an object stands for. There is no default host. */
 export function resolveServer(input: unknown, { servers, env }: ServerSources): ServerSpec {
-  const overrides = entriesOf(env.PGACCESS_SERVERS, "PGACCESS_SERVERS");
-  const byHost = ({ host, port = 5432 }: Fields): Fields | undefined =>
-    overrides.get(`${String(host)}:${String(port)}`) ?? overrides.get(String(host));
-  if (isFields(input)) return parseOrThrow(serverSchema, { ...input, ...byHost(input) }, "server");
+  if (isFields(input)) {
+    return parseOrThrow(serverSchema, { ...input, ...overrideOf(env, input) }, "server");
+  }
 
   const name = input ?? DEFAULT_SERVER;
   if (typeof name !== "string") throw new UserError("server: must be a name or an object.");
   const configured = entriesOf(servers, "The stack config pgaccess:servers");
+  const overrides = overridesIn(env);
   const override = overrides.get(name);
   // What libpq's variables hold for one host is never sent to another.
   const usesLibpq = name === DEFAULT_SERVER && (override?.host ?? env.PGHOST) === env.PGHOST;
   const base = configured.get(name) ?? (usesLibpq ? libpqFields(env) : {});
-  const fields = { ...base, ...(override ?? byHost(base)) };
+  const fields = { ...base, ...overrideOf(env, base, name) };
   if (fields.host === undefined && !configured.has(name) && !override) {
     throw unknownServer(name, [...configured.keys(), ...overrides.keys()]);
   }

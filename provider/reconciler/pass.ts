@@ -1,18 +1,18 @@
 import type { Ledger } from "../ledger/read";
 import type { LedgerWriter } from "../ledger/writer";
 import type { Problem } from "../plan/change";
-import { isActive, isRoleSpec, type Claim, type World } from "../plan/claim";
+import { isActive, isRoleSpec } from "../plan/claim";
 import { unique } from "../plan/collections";
 import { focusOn, inFocus, type Focus } from "../plan/focus";
 import { plan, type Plan } from "../plan/plan";
 import { rolesToTrace } from "../plan/scope";
-import { keptPrivileges } from "../plan/wanted/kept";
 import { sentenceOf } from "../postgres/errors";
 import type { Pool } from "../postgres/pool";
 import { readCluster } from "../postgres/read-cluster";
 import { scramVerifier } from "../postgres/scram";
 import { UserError } from "../spec/user-error";
 import { admit, type Admission } from "./admit";
+import { claimsOf, withKept } from "./batch";
 import { Convergence } from "./converge";
 import { LedgerJournal } from "./journal";
 import type { Request, WriteResult } from "./request";
@@ -31,11 +31,6 @@ interface Batch {
   readonly admissions: readonly Admission[];
   readonly focus: Focus;
   readonly plan: Plan;
-}
-
-function claimsOf(admissions: readonly Admission[], { claims }: World): Claim[] {
-  const ids = new Set(admissions.flatMap(({ claimIds }) => claimIds));
-  return claims.filter(({ id }) => ids.has(id));
 }
 
 function isAbout({ claimIds }: Admission, claims: readonly string[]): boolean {
@@ -88,7 +83,7 @@ export class Pass {
     const { view, admissions, focus, plan: first } = await this.admitAll(before);
 
     const written = admissions.filter(({ request }) => request.type !== "delete");
-    const convergence = new Convergence(this.pool, this.withKept(view, written, ledger), {
+    const convergence = new Convergence(this.pool, withKept(view, written, ledger.claims), {
       focus,
       verifiers: await verifiersOf(admissions),
       allOrNothing: new Set(written.flatMap(({ claimIds }) => claimIds)),
@@ -142,15 +137,6 @@ export class Pass {
     }
     if (this.results.size === decided) return { view, admissions, focus, plan: planned };
     return this.admitAll({ ...view, world: { ...before.world, catalog: view.world.catalog } });
-  }
-
-  private withKept(view: View, written: readonly Admission[], ledger: Ledger): View {
-    const own = new Set(claimsOf(written, view.world));
-    const before = { ...view.world, claims: ledger.claims };
-    const claims = view.world.claims.map((claim) =>
-      own.has(claim) ? { ...claim, kept: keptPrivileges(claim, before) } : claim,
-    );
-    return { ...view, world: { ...view.world, claims } };
   }
 
   private resultOf(admission: Admission, convergence: Convergence): WriteResult {

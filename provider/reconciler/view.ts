@@ -39,15 +39,26 @@ function covers(read: ReadDetail | undefined, needed: ReadDetail): boolean {
 }
 
 /** Reads the databases that a plan for the focus needs and the view lacks. */
-export async function withContents(
+export function withContents(
   pool: Pool,
   view: View,
   focus: Focus,
   signal?: AbortSignal,
 ): Promise<View> {
   const { world } = view;
-  const detail = detailToRead(world);
-  const missing = databasesToRead(world, focus).filter(
+  return withDatabases(pool, view, databasesToRead(world, focus), detailToRead(world), signal);
+}
+
+/** Reads those of some databases that the view lacks, or has not read closely enough. */
+export async function withDatabases(
+  pool: Pool,
+  view: View,
+  databases: readonly string[],
+  detail: ReadDetail,
+  signal?: AbortSignal,
+): Promise<View> {
+  const { world } = view;
+  const missing = databases.filter(
     (name) =>
       !world.catalog.databases.get(name)?.isPlanned && !covers(view.details.get(name), detail),
   );

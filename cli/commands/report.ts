@@ -1,0 +1,57 @@
+import { InvalidArgumentError, Option, type Command } from "commander";
+import { EXIT } from "../exit-codes";
+import { HAZARDS, type HazardName } from "../report/report";
+
+const FORMATS = ["markdown", "text", "json"] as const;
+export type Format = (typeof FORMATS)[number];
+
+interface ReportOptions {
+  readonly format?: Format;
+  readonly json?: boolean;
+  readonly failOn?: readonly HazardName[];
+}
+
+function hazardsIn(list: string, earlier: readonly HazardName[] = []): HazardName[] {
+  const named = list.split(",").flatMap((word) => {
+    const found = HAZARDS.filter((name) => [name, "any"].includes(word.trim()));
+    if (found.length > 0) return found;
+    throw new InvalidArgumentError(`Choose from ${HAZARDS.join(", ")}, or any.`);
+  });
+  return [...earlier, ...named];
+}
+
+async function run(file: string | undefined, options: ReportOptions): Promise<void> {
+  const { readPreview } = await import("../report/read-preview.js");
+  const { buildReport } = await import("../report/build-report.js");
+  const { render } = await import("../report/render.js");
+  const report = await buildReport(await readPreview(file), process.env);
+  const { json, format = process.stdout.isTTY ? "text" : "markdown", failOn = [] } = options;
+  process.stdout.write(render(report, json ? "json" : format));
+
+  const found = HAZARDS.filter(
+    (name) => failOn.includes(name) && report.hazards.some((it) => it.name === name),
+  );
+  if (found.length === 0) return;
+  console.error(`--fail-on: the report holds ${found.join(", ")}.`);
+  process.exitCode = EXIT.something;
+}
+
+export function addReport(program: Command): void {
+  program
+    .command("report")
+    .description("say who gains and loses access by a Pulumi preview")
+    .argument("[file]", "the output of `pulumi preview --json` (default: standard input)")
+    .addOption(
+      new Option("--format <format>", "default: text on a terminal, else markdown").choices(
+        FORMATS,
+      ),
+    )
+    .addOption(new Option("--json", "the same as --format json").conflicts("format"))
+    .option("--fail-on <hazards>", `exit 2 on ${HAZARDS.join(", ")}, or any`, hazardsIn)
+    .addHelpText(
+      "after",
+      "\nIt logs in to each server as PGACCESS_SERVERS or libpq's variables say, and only reads.\n" +
+        "\nExample:\n  pulumi preview --json | pgaccess report --fail-on drops-data,superuser",
+    )
+    .action(run);
+}

@@ -1,0 +1,57 @@
+import { subjectOf } from "../../provider/plan/claim";
+import type { Names, Window } from "../../provider/spec/fields";
+import { kindOf, objectsOf, type GrantSpec } from "../../provider/spec/grant";
+import { LEVELS, type Level } from "../../provider/spec/levels";
+import { OBJECT_KINDS } from "../../provider/spec/object-kinds";
+import type { Spec } from "../../provider/spec/spec";
+import { named, someOf } from "../../provider/spec/user-error";
+
+/** One thing that a spec gives to its role, and when. */
+export interface Entry extends Window {
+  readonly role: string;
+  /** The same for the same access, whatever its window and reason. */
+  readonly key: string;
+  readonly what: string;
+  readonly level?: Level;
+}
+
+function listed(names: Names | undefined, noun: string): string {
+  return Array.isArray(names) ? `${noun} ${someOf(names.map(named))}` : `every ${noun}`;
+}
+
+function describeGrant(grant: GrantSpec): string {
+  const kind = kindOf(grant);
+  const { noun, within } = OBJECT_KINDS[kind === "column" ? "table" : kind];
+  const places = [
+    ...(grant.columns ? [listed(grant.columns, "column")] : []),
+    listed(objectsOf(grant), noun),
+    ...(within === "schema" && Array.isArray(grant.schema) ? [listed(grant.schema, "schema")] : []),
+    ...(within === "server" ? [] : [listed(grant.database, "database")]),
+  ];
+  return `${grant.privileges.join(", ")} on ${places.join(" of ")}`;
+}
+
+export function entriesOf(spec: Spec): Entry[] {
+  if (spec.kind === "Database") return [];
+  const role = subjectOf(spec);
+  const entry = (given: Window, what: string, level?: Level): Entry => {
+    const { start, stop, reason, ...rest } = given;
+    const fields = Object.entries(rest).filter(([key]) => key !== "readers");
+    const key = JSON.stringify([role, level, fields.sort()]);
+    return { role, key, what, level, start, stop, reason };
+  };
+  if (spec.kind === "Grant")
+    return spec.privileges.length > 0 ? [entry(spec, describeGrant(spec))] : [];
+  const accesses = LEVELS.flatMap((level) =>
+    (spec.kind === "User" ? spec[level] : []).map((it) => {
+      const schema = it.schema === undefined ? "" : `schema ${named(it.schema)} of `;
+      const database = it.database === undefined ? "every database" : named(it.database);
+      return entry(it, `${level} on ${schema}${database}`, level);
+    }),
+  );
+  return [
+    ...accesses,
+    ...spec.grantRoles.map((it) => entry(it, `membership in ${named(it.role)}`)),
+    ...spec.grants.map((it) => entry(it, describeGrant(it))),
+  ];
+}

@@ -1,0 +1,150 @@
+import { AccessDiff } from "../../provider/plan/access/access-diff";
+import { AccessEnds } from "../../provider/plan/access/access-ends";
+import type { Catalog } from "../../provider/plan/catalog";
+import { subjectOf } from "../../provider/plan/claim";
+import { groupBy, isDefined, keyOf, unique } from "../../provider/plan/collections";
+import { reach } from "../../provider/plan/role-graph";
+import { describeStatement, scriptOf } from "../../provider/plan/sql/describe";
+import type { Statement } from "../../provider/plan/sql/statement";
+import type { Pool } from "../../provider/postgres/pool";
+import { rehearse, type Rehearsal } from "../../provider/reconciler/rehearse";
+import { Snapshot } from "../../provider/reconciler/snapshot";
+import { withDatabases } from "../../provider/reconciler/view";
+import { expiryWarnings } from "../../provider/resources/expiry-warning";
+import { PUBLIC } from "../../provider/spec/fields";
+import { named, someOf } from "../../provider/spec/user-error";
+import { declaredFindings, declaredPowers } from "./declared-findings";
+import { inUseHazards, powerHazards, statementHazards } from "./hazards";
+import { detailFor, readConnected, usersDatabases } from "./read-server";
+import { Reasons } from "./reasons";
+import type { Findings, Hazard, ServerReport } from "./report";
+import { ask, repairOf, unknown, type Asked, type LocatedOperation } from "./requests";
+import { rowsOf } from "./rows";
+import { secretsOf } from "./secrets";
+
+export interface Review extends Findings, Omit<ServerReport, "server"> {
+  readonly secrets: readonly string[];
+}
+
+function keyOfStatement({ runIn, sql }: Statement): string {
+  return keyOf(runIn, ...sql);
+}
+
+function loginsIn(catalog: Catalog, role: string): string[] {
+  return [...catalog.roles.values()]
+    .filter(({ name, login }) => login && name !== role && reach(catalog, name, "either").has(role))
+    .map(({ name }) => name);
+}
+
+/** A database that cannot be seen into matters only if somebody's way into it changes. */
+function unseenDatabases(diff: AccessDiff, databases: readonly string[]): Hazard[] {
+  const { before, after } = diff;
+  return databases.flatMap((name) => {
+    if (before.contents.has(name) || after.contents.has(name)) return [];
+    const roles = diff.rolesToCompare(name).map(named);
+    if (roles.length === 0) return [];
+    const why = before.unreadable.get(name) ?? "It is a copy of a template, still to be made.";
+    const message = `What changes inside database ${named(name)} for ${someOf(roles)} is left out. ${why}`;
+    return [unknown(name, message)];
+  });
+}
+
+function planFindings({ problems, statements }: Rehearsal, asked: readonly Asked[]): Findings {
+  const labels = new Map(asked.map(({ operation: { id, label } }) => [id, label]));
+  const findings: Findings = { hazards: [], later: [], notes: [] };
+  for (const { severity, claims, message } of problems) {
+    const label = claims.map((id) => labels.get(id)).find(isDefined) ?? "A resource";
+    if (severity === "warning" || severity === "skipped")
+      findings.notes.push(`${label}: ${message}`);
+    else findings.hazards.push(unknown(label, `${label} may fail: ${message}`));
+  }
+  for (const statement of statements) {
+    const { change } = statement;
+    if (change.obstacle !== undefined) {
+      findings.notes.push(`May fail: ${describeStatement(statement)} ${change.obstacle}`);
+    }
+    if (change.type === "setPassword")
+      findings.notes.push(`${named(change.role)} gets a new password.`);
+    if (change.type === "grant" && change.grantOption) {
+      findings.notes.push(
+        `${named(change.role)} may pass on the ${change.privileges.join(", ")} that it is granted.`,
+      );
+    }
+  }
+  return findings;
+}
+
+/** Reads a server, rehearses the operations on it, and compares access before and after. */
+export async function reviewServer(
+  pool: Pool,
+  operations: readonly LocatedOperation[],
+  printed: string,
+): Promise<Review> {
+  const snapshot = await Snapshot.read(pool);
+  const { world } = snapshot.view;
+  const asked = operations.map((operation) => ask(operation, world, printed));
+  const declares = asked.flatMap(({ request }) =>
+    request && request.type !== "delete" ? [request] : [],
+  );
+  const news = declares.map(({ spec }) => spec);
+  const toRead = unique([...usersDatabases(world), world.ledger.database]).filter((it) =>
+    world.catalog.databases.has(it),
+  );
+  const [view, connected] = await Promise.all([
+    withDatabases(pool, snapshot.view, toRead, detailFor(world.claims, news)),
+    readConnected(pool),
+  ]);
+
+  const waves = [...groupBy(asked, ({ operation }) => operation.wave).values()];
+  const planned = rehearse(
+    view,
+    waves.map((wave) => wave.flatMap(({ request }) => request ?? [])),
+  );
+  const repaired = rehearse(view, [asked.filter(({ request }) => request).flatMap(repairOf)]);
+  const { statements, world: after } = planned;
+  const diff = new AccessDiff(view.world.catalog, after.catalog, repaired.world.catalog);
+  const databases = unique([...usersDatabases(world), ...usersDatabases(after)]).sort();
+  const claims = [...world.claims, ...after.claims];
+  const changes = rowsOf(databases, {
+    diff,
+    ends: new AccessEnds(after),
+    reasons: new Reasons(statements, claims),
+    staff: new Set([world.catalog.admin, ...claims.flatMap(({ spec }) => spec.readers)]),
+  });
+
+  const { now } = world.catalog;
+  const olds = asked.flatMap(({ claim, request }) => (claim && request ? [claim.spec] : []));
+  const declared = declaredFindings({ olds, news }, now, (role) => loginsIn(after.catalog, role));
+  const flagged = new Set(
+    declared.hazards.flatMap((it) => (it.name === "public-grant" ? [it.subject] : [])),
+  );
+  const declaresPublic = declares.filter(
+    ({ spec }) =>
+      flagged.has(subjectOf(spec)) && (spec.kind === "Database" || subjectOf(spec) === PUBLIC),
+  );
+  const fromPlan = planFindings(planned, asked);
+  const repairs = new Set(repaired.statements.map(keyOfStatement));
+  return {
+    changes,
+    sql: scriptOf(statements.filter((it) => !repairs.has(keyOfStatement(it)))),
+    driftSql: scriptOf(statements.filter((it) => repairs.has(keyOfStatement(it)))),
+    hazards: [
+      ...statementHazards(statements, connected, new Set(declaresPublic.map(({ id }) => id))),
+      ...powerHazards(changes),
+      ...declaredPowers({ olds, news }, (start) => Date.parse(start ?? "") > now),
+      ...inUseHazards(changes, connected),
+      ...declared.hazards,
+      ...asked.flatMap(({ unknowns }) => unknowns),
+      ...unseenDatabases(diff, databases),
+      ...fromPlan.hazards,
+    ],
+    later: declared.later,
+    notes: [
+      ...fromPlan.notes,
+      ...declares.flatMap((it) => expiryWarnings(it, snapshot)).slice(0, 1),
+    ],
+    secrets: asked.flatMap(({ operation: { state, old }, claim }) =>
+      claim ? [state, old].flatMap((it) => secretsOf(it?.inputs ?? {}, claim.spec)) : [],
+    ),
+  };
+}

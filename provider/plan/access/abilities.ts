@@ -1,0 +1,55 @@
+import type { RoleAttributes } from "../catalog";
+import { keyOf } from "../collections";
+import type { EffectiveAccess } from "./effective-access";
+
+/** What a role may do that is no privilege on an object. */
+export interface Ability {
+  readonly kind: "attribute" | "role";
+  /** An attribute as SQL spells it; for a role, `MEMBER` or `ADMIN`. */
+  readonly privilege: string;
+  readonly names: readonly string[];
+  readonly via: readonly string[];
+}
+
+const ATTRIBUTES: readonly [keyof RoleAttributes, string][] = [
+  ["superuser", "SUPERUSER"],
+  ["createRole", "CREATEROLE"],
+  ["createDatabase", "CREATEDB"],
+  ["replication", "REPLICATION"],
+  ["bypassRls", "BYPASSRLS"],
+];
+
+/** The roles of PostgreSQL and of the clouds, whose powers no ACL shows. */
+export function isBuiltIn(role: string): boolean {
+  return /^(pg_|rds_|cloudsql|alloydb|azure_pg_admin$)/.test(role);
+}
+
+/** By a key that is the same in every catalog. */
+export function abilitiesOf(
+  { catalog, paths }: EffectiveAccess,
+  role: string,
+): Map<string, Ability> {
+  const found = new Map<string, Ability>();
+  const add = (privilege: string, via: readonly string[], name?: string): void => {
+    const key = keyOf(privilege, name);
+    if (found.has(key)) return;
+    const names = name === undefined ? [] : [name];
+    found.set(key, { kind: name === undefined ? "attribute" : "role", privilege, names, via });
+  };
+  if (catalog.roles.get(role)?.login) add("LOGIN", [role]);
+  for (const [actor, toActor] of paths.from(role, "set")) {
+    for (const [attribute, word] of ATTRIBUTES) {
+      if (catalog.roles.get(actor)?.[attribute]) add(word, toActor);
+    }
+    for (const [holder, fromActor] of paths.from(actor, "inherit")) {
+      const via = [...toActor, ...fromActor.slice(1)];
+      if (holder !== role && isBuiltIn(holder)) add("MEMBER", via, holder);
+      // The admin administers every role that it creates.
+      if (holder === catalog.admin) continue;
+      for (const it of catalog.memberships.get(holder) ?? []) {
+        if (it.admin) add("ADMIN", via, it.role);
+      }
+    }
+  }
+  return found;
+}

@@ -1,0 +1,43 @@
+import type { ObjectKind } from "../../spec/object-kinds";
+import { databaseGroup, type Catalog, type ObjectGroup } from "../catalog";
+import { entryOf, keyOf } from "../collections";
+
+/** Objects that share a group in each of several catalogs, and so change together. */
+export interface Slice {
+  readonly kind: ObjectKind;
+  readonly schema: string | undefined;
+  readonly table: string | undefined;
+  readonly internal: boolean;
+  readonly names: string[];
+  /** By catalog; none where the objects do not exist. */
+  readonly groups: readonly (ObjectGroup | undefined)[];
+}
+
+function groupsIn(catalog: Catalog, database: string | undefined): readonly ObjectGroup[] {
+  if (database === undefined) return catalog.serverObjects;
+  const info = catalog.databases.get(database);
+  return info ? [databaseGroup(info), ...(catalog.contents.get(database)?.groups ?? [])] : [];
+}
+
+/** The objects of a database, or with none those of the whole server. */
+export function slicesOf(catalogs: readonly Catalog[], database: string | undefined): Slice[] {
+  const all = catalogs.map((catalog) => groupsIn(catalog, database));
+  const objects = new Map<string, { name: string; group: ObjectGroup; places: number[] }>();
+  for (const [side, groups] of all.entries()) {
+    for (const [place, group] of groups.entries()) {
+      const prefix = keyOf(group.kind, group.schema, group.table, "");
+      for (const name of group.names) {
+        entryOf(objects, prefix + name, () => ({ name, group, places: [] })).places[side] = place;
+      }
+    }
+  }
+  const slices = new Map<string, Slice>();
+  for (const { name, group, places } of objects.values()) {
+    entryOf(slices, places.join(), () => {
+      const { kind, schema, table, internal } = group;
+      const groups = all.map((it, side) => it[places[side] ?? -1]);
+      return { kind, schema, table, internal, names: [], groups };
+    }).names.push(name);
+  }
+  return [...slices.values()];
+}
