@@ -1,8 +1,9 @@
 import { findDocuments } from "../../provider/formats/find-files";
 import type { Findings, ValidateOptions, Validator } from "./findings";
 import { validateManifests } from "./validate-manifests";
+import { validatePgperms } from "./validate-pgperms";
 
-const VALIDATORS: readonly Validator[] = [validateManifests];
+const VALIDATORS: readonly Validator[] = [validateManifests, validatePgperms];
 
 export function validateFiles(files: readonly string[], options: ValidateOptions): Findings {
   const found = findDocuments(files);

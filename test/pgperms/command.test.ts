@@ -58,6 +58,25 @@ test("explains a fault before it connects", async () => {
   expect((await pgperms(["--version"])).stdout).toMatch(/^pgaccess \d/);
 });
 
+test("validate takes pgperms files, and shows no password", async () => {
+  write("pgperms.yaml", FILE);
+  const valid = await runCli(["validate", "pgperms.yaml", "--json"], { cwd });
+  expect(valid.code).toBe(0);
+  expect(JSON.parse(valid.stdout).specs.map(({ spec }) => spec.name)).toEqual([
+    "kim",
+    "postgres",
+    "shop",
+  ]);
+  expect(valid.stdout).not.toContain("hunter2");
+  write("pgperms.yaml", FILE.replace("schemas", "shemas"));
+  expect(await runCli(["validate", "pgperms.yaml"], { cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(
+      'pgperms.yaml:4:1: shemas: is not a known key. Did you mean "schemas"?',
+    ),
+  });
+});
+
 test("the entry point exports four functions, and does not load Pulumi", () => {
   const script = `console.log(Object.keys(require("pulumi-pgaccess/pgperms")).sort().join(),
     Object.keys(require.cache).some((file) => file.includes("@pulumi")))`;

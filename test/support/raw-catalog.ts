@@ -7,8 +7,8 @@ const IN_DATABASE = `
   SELECT 'schema' AS kind, nspname::text AS name, nspowner AS owner,
     ${acl("nspacl", "n", "nspowner")} AS acl FROM pg_namespace WHERE nspname !~ '^pg_(toast_)?temp'
   UNION ALL SELECT 'relation', oid::regclass::text, relowner, relacl FROM pg_class
-  UNION ALL SELECT 'column', attrelid::regclass || '.' || attname, 0, attacl FROM pg_attribute
-    WHERE attacl IS NOT NULL
+  UNION ALL SELECT 'column', attrelid::regclass || '.' || attname, relowner, attacl
+    FROM pg_attribute JOIN pg_class c ON c.oid = attrelid WHERE attacl IS NOT NULL
   UNION ALL SELECT 'routine', oid::regprocedure::text, proowner, ${acl("proacl", "f", "proowner")}
     FROM pg_proc WHERE oid >= 16384 OR proacl IS NOT NULL
   UNION ALL SELECT 'type', oid::regtype::text, typowner, ${acl("typacl", "T", "typowner")}

@@ -1,0 +1,37 @@
+import { FileError } from "../../provider/formats/file-error";
+import { looksLikePgperms, pgpermsFileOf } from "../../provider/formats/pgperms/file";
+import { specsOf } from "../../provider/formats/pgperms/specs";
+import { groupBy } from "../../provider/plan/collections";
+import { pathText } from "../../provider/spec/faults";
+import type { FileDocument } from "../../provider/formats/documents";
+import type { Findings, Validator } from "./findings";
+
+function findingsOf(name: string, documents: readonly FileDocument[]): Findings {
+  try {
+    const file = pgpermsFileOf(documents, name);
+    const specs = specsOf(file).map(
+      ({ path, spec: { kind, readers: _readers, ...spec }, isTombstone }) => ({
+        source: `${name}: ${pathText(path)}`,
+        kind,
+        spec: isTombstone && "name" in spec ? { name: spec.name, drop: true } : spec,
+      }),
+    );
+    return { documents: 1, specs, faults: [], warnings: file.warnings };
+  } catch (error) {
+    if (!(error instanceof FileError)) throw error;
+    return { documents: 1, specs: [], faults: error.faults, warnings: [] };
+  }
+}
+
+/** Unlike manifests, each pgperms file stands by itself. */
+export const validatePgperms: Validator = (documents) => {
+  const all = [...groupBy(documents, ({ file }) => file)]
+    .filter(([, own]) => own.some(looksLikePgperms))
+    .map(([name, own]) => findingsOf(name, own));
+  return {
+    documents: all.length,
+    specs: all.flatMap(({ specs }) => specs),
+    faults: all.flatMap(({ faults }) => faults),
+    warnings: all.flatMap(({ warnings }) => warnings),
+  };
+};
