@@ -147,12 +147,17 @@ test("over 50 databases it idles lightly, and closes windows during a repair of 
     for (const name of names) {
       await server.sql(`REVOKE ALL ON ALL TABLES IN SCHEMA public FROM ${name}_read`, name);
     }
+    const delays = [];
+    const firstStop = Date.now() + 6000;
+    for (const [index, { stop }] of people.entries()) {
+      const known = named("claims").length;
+      await moveTime(stop, new Date(firstStop + 1500 * index).toISOString());
+      const movedAt = Date.now();
+      delays.push(Date.parse((await until(() => named("claims")[known])).time) - movedAt);
+    }
+    await sleep(Math.max(0, firstStop - 500 - Date.now()));
     await locked.query("ROLLBACK");
-    await until(() => named("applied").length > 0, 240_000);
-    const movedAt = Date.now();
-    for (const [index, { stop }] of people.entries()) await moveTime(stop, inSeconds(0.6 * index));
     await until(() => named("window-closed").length === people.length, 240_000);
-    const seenAt = Date.parse(named("claims")[1].time);
     await until(() => new Set(named("applied").map((it) => it.database)).has("app49"), 240_000);
     await nextCheck();
     const late = named("window-closed").map(({ lateSeconds }) => lateSeconds);
@@ -162,7 +167,7 @@ test("over 50 databases it idles lightly, and closes windows during a repair of 
         events().findIndex(({ event }) => event === "window-closed"),
       )
       .filter(({ sql }) => sql?.startsWith("GRANT")).length;
-    figure(`a changed claim was seen after ${seenAt - movedAt} ms`);
+    figure(`changed claims were seen after ${delays.join(", ")} ms`);
     figure(`revocations were ${late.join(", ")} s late; the first after ${before} of 50 repairs`);
     for (const { name } of people) expect(await can(name, "app0", INSERT)).toBe(false);
     expect(await can("ann", "app49", "TABLE items")).toBe(true);
