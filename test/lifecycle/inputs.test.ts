@@ -4,7 +4,7 @@ import { UNKNOWN } from "../../provider/resources/props";
 import { login } from "../support/access";
 import { DirectStack } from "../support/direct-stack";
 import { useServer } from "../support/postgres";
-import { startCountingProxy } from "../support/proxy";
+import { startProxy } from "../../tools/proxy";
 import { SHOP, shopOn, toKim } from "../support/shop";
 
 const server = useServer({ settings: { log_statement: "all" } });
@@ -63,7 +63,7 @@ describe("an unknown input", () => {
   });
 
   test("as the host dials nothing, not even the tunnel", async () => {
-    const proxy = await startCountingProxy(server);
+    const proxy = await startProxy(server);
     const tunnel = { host: proxy.host, port: proxy.port };
     const on = (host) => login("kim", { server: { ...server.admin, host, tunnel } });
     try {

@@ -1,14 +1,14 @@
 import { login } from "../support/access";
 import { service } from "../support/direct-stack";
 import { useServer } from "../support/postgres";
-import { startCountingProxy } from "../support/proxy";
+import { startProxy } from "../../tools/proxy";
 import { shopOn } from "../support/shop";
 
 const server = useServer();
 const { can, stackOn } = shopOn(server);
 
 test("50 databases and 200 users come and go within maxConnections", async () => {
-  const proxy = await startCountingProxy(server);
+  const proxy = await startProxy(server);
   try {
     const stack = stackOn("fleet", { port: proxy.port, maxConnections: 4 });
     const services = Array.from({ length: 50 }, (_, n) => service(`db${n}`, { onDelete: "drop" }));
