@@ -43,6 +43,10 @@ async function main(): Promise<void> {
   await program.parseAsync();
 }
 
+// Where Node has no navigator, pg loads all of fetch to tell whether it runs on Cloudflare.
+if (!("navigator" in globalThis))
+  Object.assign(globalThis, { navigator: { userAgent: "Node.js" } });
+
 // As in `pgaccess … | head`.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;

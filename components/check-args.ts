@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { z } from "zod";
+import type * as z from "zod";
 import { faultsError, parse, type Fault } from "../provider/spec/faults";
 
 type Path = readonly PropertyKey[];

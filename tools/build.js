@@ -1,6 +1,7 @@
 const fs = require("node:fs");
 const path = require("node:path");
 const { announce } = require("./announce");
+const { bundle } = require("./bundle");
 const { cachePath, fingerprint } = require("./cache");
 const { checkout } = require("./checkout");
 const { withLock } = require("./lock");
@@ -26,6 +27,7 @@ async function compile(flags) {
   announce("Compiling");
   const started = new Date();
   await run(process.execPath, [require.resolve("typescript/bin/tsc"), ...flags], { cwd: checkout });
+  await bundle();
   // tsc leaves the record alone when no content changed, and a source may change while it runs.
   fs.utimesSync(BUILD_RECORD, started, started);
 }

@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
-import { z } from "zod";
+import * as z from "zod";
 import { decodeText } from "../../provider/formats/decode";
 import { fileError, unreadableFile } from "../../provider/formats/file-error";
 import { oneLine, UserError } from "../../provider/spec/user-error";

@@ -1,6 +1,6 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { z } from "zod";
+import * as z from "zod";
 import { listOf } from "../../provider/spec/fields";
 import { named } from "../../provider/spec/user-error";
 

@@ -1,6 +1,6 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { z } from "zod";
+import * as z from "zod";
 import { User, type UserArgs } from "../../provider/resources/user";
 import { strict } from "../../provider/spec/fields";
 import { LEVELS } from "../../provider/spec/levels";

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { across, filledText, strict } from "../../provider/spec/fields";
 import { named } from "../../provider/spec/user-error";
 

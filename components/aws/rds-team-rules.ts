@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Fault } from "../../provider/spec/faults";
 import { filledText } from "../../provider/spec/fields";
 import { suggestion } from "../../provider/spec/nearest-word";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { User } from "../../provider/resources/user";
 import { across, identifier, strict } from "../../provider/spec/fields";
 import { suggestion } from "../../provider/spec/nearest-word";

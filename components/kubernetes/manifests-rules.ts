@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { parseAddress } from "../../provider/formats/manifests/address";
 import { objectName } from "../../provider/formats/manifests/fields";
 import { filledText, listOf, roleName, strict, text } from "../../provider/spec/fields";

@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { z } from "zod";
+import * as z from "zod";
 import { entryOf } from "../../provider/plan/collections";
 import { keyRef, objectName } from "../../provider/formats/manifests/fields";
 import { idOf } from "../../provider/formats/manifests/kinds";

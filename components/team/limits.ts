@@ -1,5 +1,5 @@
 import parseDuration from "parse-duration";
-import { z } from "zod";
+import * as z from "zod";
 import type { Fault } from "../../provider/spec/faults";
 import { strict, timestamp } from "../../provider/spec/fields";
 import { LEVELS, type Level } from "../../provider/spec/levels";

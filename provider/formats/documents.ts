@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { parse, pathText, type Fault } from "../spec/faults";
 import { FileError, fileError, type FileFault, type Place } from "./file-error";
 import { syntaxTrees, type Refuse } from "./yaml-syntax";

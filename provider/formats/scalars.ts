@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 // Files give every scalar as text. These take that, quoted or not, and a typed value too.
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { CLAIM_STATES, subjectOf, type Claim, type OpaqueClaim } from "../plan/claim";
 import { ALL_KINDS } from "../spec/object-kinds";
 import { storedSpec } from "../spec/spec";

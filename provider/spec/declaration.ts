@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { databaseFields, UNADVERTISED_DATABASE_FIELDS } from "./database";
 import { parse, type Parsed } from "./faults";
 import { strict } from "./fields";

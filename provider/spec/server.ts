@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { filledText, identifier, listOf, roleName, strict, text } from "./fields";
 
 export const SSL_MODES = [

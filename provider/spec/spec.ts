@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { databaseFields } from "./database";
 import { listOf, roleName } from "./fields";
 import { roleGrantFields } from "./grant";

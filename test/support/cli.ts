@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { join } from "node:path";
 
-const MAIN = join(__dirname, "../../dist/cli/main.js");
+const MAIN = join(__dirname, "../../dist/pgaccess.js");
 
 export interface CliOptions {
   /** All that it gets, besides PATH: no variable of this machine names a server for it. */

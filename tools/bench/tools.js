@@ -9,7 +9,7 @@ const { run } = require("../run");
 const { SCHEMA } = require("./fleet");
 
 const PGROLES_VERSION = "0.15.0";
-const PGACCESS = [process.execPath, path.join(checkout, "dist/cli/main.js")];
+const PGACCESS = [process.execPath, path.join(checkout, "dist/pgaccess.js")];
 
 async function pgroles() {
   const root = await cached(`pgroles-${PGROLES_VERSION}-${process.arch}`, (target) => {

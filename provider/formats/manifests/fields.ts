@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { across, filledText, listOf, strict, text, timestamp } from "../../spec/fields";
 import { parse } from "../../spec/faults";
 import { suggestion } from "../../spec/nearest-word";

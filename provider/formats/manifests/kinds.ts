@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import * as lunar from "./lunar-schemas";
 import * as regent from "./regent-schemas";
 

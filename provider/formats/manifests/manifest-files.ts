@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { parse, type Parsed } from "../../spec/faults";
 import { locate, type FileDocument } from "../documents";
 import { faultLine, type FileFault } from "../file-error";

@@ -1,5 +1,5 @@
 import { distance } from "fastest-levenshtein";
-import { z } from "zod";
+import * as z from "zod";
 import { parse, type Fault, type Parsed } from "../../spec/faults";
 import { strict } from "../../spec/fields";
 import { suggestion } from "../../spec/nearest-word";

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { parse, type Fault } from "../../spec/faults";
 import { filledText } from "../../spec/fields";
 import type { Var } from "./fields";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { across, filledText, identifier, listOf, strict } from "../../spec/fields";
 import { wholeNumber } from "../scalars";
 import { keyRef, objectName, privilegeList, privilegeWord, TABLE_PRIVILEGES } from "./fields";

@@ -1,0 +1,48 @@
+const fs = require("node:fs");
+const path = require("node:path");
+const { checkout } = require("./checkout");
+
+/** Every command loads these. Finding and reading their many files took most of a short run. */
+const BUNDLED = ["commander", "fastest-levenshtein", "p-limit", "p-retry", "yaml", "zod"];
+
+function licences(inputs) {
+  const folders = Object.keys(inputs).flatMap(
+    (file) => /^(?:.*\/)?node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? [],
+  );
+  return [...new Set(folders)].sort().map((folder) => {
+    const directory = path.join(checkout, folder);
+    const file = fs.readdirSync(directory).find((name) => /^licen[cs]e/i.test(name));
+    return `${path.basename(folder)}\n\n${fs.readFileSync(path.join(directory, file), "utf8")}`;
+  });
+}
+
+/** Builds the command line as one file, dist/pgaccess.js, with the licences of what it holds. */
+async function bundle() {
+  const { dependencies } = require("../package.json");
+  const { metafile, outputFiles } = await require("esbuild").build({
+    absWorkingDir: checkout,
+    entryPoints: ["cli/main.ts"],
+    outfile: "dist/pgaccess.js",
+    bundle: true,
+    platform: "node",
+    target: "node20",
+    supported: { "dynamic-import": false },
+    external: ["pulumi-pgaccess", "@pulumi/*"].concat(
+      Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+    ),
+    minifyWhitespace: true,
+    lineLimit: 200,
+    metafile: true,
+    write: false,
+  });
+  const [{ path: file, contents }] = outputFiles;
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  // A test may be running it.
+  fs.writeFileSync(`${file}.${process.pid}`, contents, { mode: 0o755 });
+  fs.renameSync(`${file}.${process.pid}`, file);
+  fs.writeFileSync(`${file}.LICENSES.txt`, licences(metafile.inputs).join("\n---\n\n"));
+}
+
+if (require.main === module) bundle().catch(() => (process.exitCode = 1));
+
+module.exports = { bundle };
