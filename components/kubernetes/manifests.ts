@@ -39,6 +39,12 @@ function readFiles({ files, namespace }: ManifestsArgs): ManifestFiles {
   const { documents, faults } = findDocuments([files].flat());
   const read = new ManifestFiles(documents, namespace);
   refuse([...faults, ...read.faults]);
+  // As after an export that failed. Going on would delete every role.
+  if (read.manifests.length === 0) {
+    throw new UserError(
+      "files: they hold no manifest. To delete all that they declared, remove the component.",
+    );
+  }
   return read;
 }
 
@@ -71,11 +77,7 @@ export class Manifests extends pulumi.ComponentResource {
         const options = { ...args, servers, defaultServer: defaultServerOf(servers) };
         const { resources, faults, warnings } = files.translate(options, fetched);
         refuse(faults);
-        const lines =
-          files.manifests.length > 0
-            ? warnings.map(faultLine)
-            : ["Its files hold no manifest that pgaccess reads."];
-        if (lines.length > 0) void pulumi.log.warn(lines.join("\n"), this);
+        if (warnings.length > 0) void pulumi.log.warn(warnings.map(faultLine).join("\n"), this);
         return this.register(name, resources, servers);
       });
 

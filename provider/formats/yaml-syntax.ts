@@ -19,6 +19,14 @@ const CAUSES: Partial<Record<ErrorCode, string>> = {
 };
 const OTHER_CAUSE = "check the indentation, and put quotes round a value that starts with a symbol";
 
+/** What editing and pasting leave on a line. It says more than the parser's code. */
+const PASTED: readonly [RegExp, string][] = [
+  [/^(<{7}|={7}|>{7})/, "it holds the marks of a merge conflict"],
+  [/^```/, "it holds a Markdown code fence. Remove that"],
+  [/^\s*\/[/*]/, 'a comment starts with "#"'],
+  [/\u00a0/, "the line has a no-break space. Use a plain one"],
+];
+
 // The document and the innermost value are on the parser's stack too.
 const MOST_OPEN_TOKENS = LIMITS.depth + 2;
 
@@ -52,10 +60,11 @@ export function* syntaxTrees(text: string, refuse: Refuse): Generator<ParsedNode
   for (const { contents, errors } of composer.compose(tokensOf(text, refuse), true, text.length)) {
     const [error] = errors;
     if (error) {
-      const cause = /^(<{7}|>{7}) /m.test(text)
-        ? "it holds the marks of a merge conflict"
-        : (CAUSES[error.code] ?? OTHER_CAUSE);
-      refuse(error.pos[0], `is not valid YAML or JSON: ${cause}.`);
+      const [offset] = error.pos;
+      const [line = ""] = text.slice(text.lastIndexOf("\n", offset - 1) + 1).split("\n", 1);
+      const cause =
+        PASTED.find(([mark]) => mark.test(line))?.[1] ?? CAUSES[error.code] ?? OTHER_CAUSE;
+      refuse(offset, `is not valid YAML or JSON: ${cause}.`);
     }
     yield contents;
   }

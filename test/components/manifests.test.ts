@@ -85,6 +85,7 @@ describe("under mocks", () => {
   });
 
   test.each([
+    ["files: they hold no manifest", () => ({ files: saved("") })],
     ["files: is empty", () => ({ files: [] })],
     ["matches no YAML or JSON file", () => ({ files: path.join(scratch.directory, "*.nothing") })],
     ["gone.yaml: does not exist", () => ({ files: path.join(scratch.directory, "gone.yaml") })],

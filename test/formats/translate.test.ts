@@ -154,7 +154,7 @@ describe("PostgreSQLUser", () => {
   const kim = person({
     read: [
       everywhere,
-      entry({ host: value("db:6432"), schema: value("public"), stop: "2027-01-05T14:00:00Z" }),
+      entry({ host: value("db:6432"), schema: value("public"), stop: "2027-01-05 19:30:00+05:30" }),
     ],
     write: [entry({ extended: true, schema: value("guest") })],
   });
@@ -170,7 +170,9 @@ describe("PostgreSQLUser", () => {
     });
     expect(byKey["PostgreSQLUser/default/kim@other"].args).toEqual({
       ...base,
-      read: [{ database: "shop", service: "public", reason: "why", stop: "2027-01-05T14:00:00Z" }],
+      read: [
+        { database: "shop", service: "public", reason: "why", stop: "2027-01-05T14:00:00.000Z" },
+      ],
     });
   });
 
@@ -331,6 +333,7 @@ test.each(
       [{ ...database("a"), apiVersion: "postgres.lunar.tech/v1alpha1" }],
       "Write postgresql.lunar.tech/v1alpha1",
     ],
+    [[{ apiVersion: "v1", kind: "list", items: [database("a")] }], '1 kind: must be "List"'],
     [[{ ...database("a"), apiVersion: undefined }], "1 apiVersion: is missing"],
     [
       [database("a", { isShard: true })],

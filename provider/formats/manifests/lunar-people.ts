@@ -1,5 +1,5 @@
 import { groupBy } from "../../plan/collections";
-import { identifier, roleName, unreserved } from "../../spec/fields";
+import { identifier, roleName, timestamp, unreserved } from "../../spec/fields";
 import { LEVELS, type Level } from "../../spec/levels";
 import { OWN_SERVICE } from "../../spec/role";
 import { named } from "../../spec/user-error";
@@ -50,7 +50,11 @@ function allowedLevel(
 
 function accessArgs(reading: Reading, entry: LunarAccess, path: Path): object {
   const { reason, start, stop } = entry;
-  const window = { reason, ...(start && { start }), ...(stop && { stop }) };
+  const window = {
+    reason,
+    ...(start && { start: timestamp.parse(start) }),
+    ...(stop && { stop: timestamp.parse(stop) }),
+  };
   const schema = isSet(entry.schema)
     ? reading.name(entry.schema, [...path, "schema"], oneName)
     : undefined;

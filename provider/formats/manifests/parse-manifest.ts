@@ -60,6 +60,14 @@ function typeFault(apiVersion: string, kind: string): Fault | undefined {
   return { path: ["kind"], message: `${problem}. ${suggestion(kind, inGroup)}` };
 }
 
+/** Passing over a misspelt List would delete all that is in it. */
+function listFault({ items }: Readonly<Record<string, unknown>>): Fault | undefined {
+  const holdsOurs = Array.isArray(items) && items.some((item) => parseManifest(item));
+  return holdsOurs
+    ? { path: ["kind"], message: 'must be "List", since its items are manifests.' }
+    : undefined;
+}
+
 /** A custom resource, from a file or from the API server. Undefined for another tool's object. */
 export function parseManifest(
   object: unknown,
@@ -72,7 +80,7 @@ export function parseManifest(
   );
   const schema = kind && SCHEMAS.get(kind);
   if (!schema) {
-    const fault = typeFault(apiVersion, textOf(object.kind));
+    const fault = typeFault(apiVersion, textOf(object.kind)) ?? listFault(object);
     return fault && { faults: [fault] };
   }
   const given = { ...object, spec: object.spec ?? {} };
