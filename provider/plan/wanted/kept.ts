@@ -76,7 +76,7 @@ export function keptPrivileges(claim: Claim, before: World): KeptPrivilege[] {
     catalog: { ...before.catalog, now: Infinity },
     creating: new Set(),
   })
-    .grants.filter((it) => it.claim === claim)
+    .grants.filter((it) => it.claim === claim && it.role === role)
     .map((it) => ({ ...it, standing: "wanted" as const }));
   const candidates = held(own, before, ({ isImplied }) => isImplied);
   if (candidates.length === 0) return [...claim.kept];
