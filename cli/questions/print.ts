@@ -15,6 +15,7 @@ export function timeText(iso: string | null): string {
 }
 
 /** The reason, after a word for access that nobody asks for. */
-export function whyText({ status, reason }: Provenance): string {
-  return [isUndeclared(status) ? `(${status})` : "", reason].filter(Boolean).join(" ");
+export function whyText({ status, reason, undeclaredSteps }: Provenance): string {
+  const mark = status === "undeclared" ? `undeclared: ${undeclaredSteps.join(", ")}` : status;
+  return [isUndeclared(status) ? `(${mark})` : "", reason].filter(Boolean).join(" ");
 }

@@ -28,6 +28,8 @@ export interface Provenance {
   until: string | null;
   /** The resources that ask for it, such as `User "kim" of shop/prod`. */
   declaredBy: string[];
+  /** The steps that nobody asks for, in words: `the membership of kim in support`. */
+  undeclaredSteps: string[];
 }
 
 /** One way in which a role comes by privileges. */
@@ -93,7 +95,7 @@ export interface AccessWindow {
 export interface RoleMembership extends Provenance {
   /** The role at the other end. */
   role: string;
-  /** From the member to the role that it is in. */
+  /** From the member to the role that it is in: the direct path, or else the longest-lasting. */
   via: string[];
   direct: boolean;
   /** The member has the role's privileges with no `SET ROLE`. */

@@ -4,7 +4,7 @@ import { entryOf, groupBy } from "../plan/collections";
 import { standingOf } from "../plan/wanted/standing";
 import { wantedOf, type Wanted } from "../plan/wanted/wanted";
 import type { RoleSpec } from "../spec/spec";
-import { basisOf, DEFAULT, UNDECLARED, UNKNOWN, type Basis, type Wish } from "./provenance";
+import { basisOf, DEFAULT, undeclared, UNKNOWN, type Basis, type Wish } from "./provenance";
 
 /** Who declared each role, membership and ownership, why, and until when. */
 export class Declarations {
@@ -26,22 +26,28 @@ export class Declarations {
     for (const claim of active) this.indexOwners(claim);
   }
 
-  /** What some claims say about something of a role's, even if there are none. */
-  of(role: string, wishes: readonly Wish[]): Basis {
+  /** What some claims say about a step of a role's, even if there are none. */
+  of(role: string, wishes: readonly Wish[], step: string): Basis {
     const { catalog, opaque } = this.world;
     const basis = basisOf(wishes, catalog.now);
     if (basis) return basis;
-    return !this.hasLedger || opaque.some(({ subject }) => subject === role) ? UNKNOWN : UNDECLARED;
+    return !this.hasLedger || opaque.some(({ subject }) => subject === role)
+      ? UNKNOWN
+      : undeclared(step);
   }
 
   ofRole(role: string): Basis {
     const claims = this.roles.get(role) ?? [];
-    return claims.length === 0 && this.isGiven(role) ? DEFAULT : this.of(role, wishing(claims));
+    return claims.length === 0 && this.isGiven(role)
+      ? DEFAULT
+      : this.of(role, wishing(claims), `the role ${role}`);
   }
 
   ofSuperuser(role: string): Basis {
     const claims = (this.roles.get(role) ?? []).filter(({ spec }) => spec.superuser);
-    return claims.length === 0 && this.isGiven(role) ? DEFAULT : this.of(role, wishing(claims));
+    return claims.length === 0 && this.isGiven(role)
+      ? DEFAULT
+      : this.of(role, wishing(claims), `SUPERUSER for ${role}`);
   }
 
   ofMembership({ member, role, inherit, set }: Omit<Membership, "grantor" | "admin">): Basis {
@@ -49,13 +55,15 @@ export class Declarations {
     // PostgreSQL gives such a row to whoever creates a role.
     const isCreators = !inherit && !set && this.isGiven(member);
     const isDefault = wishes.length === 0 && (isCreators || member.startsWith("pg_"));
-    return isDefault ? DEFAULT : this.of(member, wishes);
+    return isDefault ? DEFAULT : this.of(member, wishes, `the membership of ${member} in ${role}`);
   }
 
   /** Whoever is declared to own a database, or a schema of it, may own things in it. */
   ofOwner(role: string, database: string | undefined): Basis {
     const claim = database === undefined ? undefined : this.owners.get(database)?.get(role);
-    return !claim && this.isGiven(role) ? DEFAULT : this.of(role, wishing(claim ? [claim] : []));
+    return !claim && this.isGiven(role)
+      ? DEFAULT
+      : this.of(role, wishing(claim ? [claim] : []), `the ownership by ${role}`);
   }
 
   /** No resource could declare these: PostgreSQL's own roles, and the ledger's admin. */

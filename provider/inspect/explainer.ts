@@ -23,6 +23,8 @@ interface Share {
   readonly gives: string[];
 }
 
+const SUPERUSER = Symbol("superuser");
+
 /** Turns a role's effective access into paths that a person can read. */
 export class Explainer {
   private readonly parts: Parts;
@@ -42,7 +44,7 @@ export class Explainer {
     const paths: LeveledPath[] = [];
     const accesses = this.survey.access.of(role, database);
     const byHolder = groupBy(accesses, ({ via, source }) =>
-      keyOf(via.at(-1), source === "superuser"),
+      source === "superuser" ? SUPERUSER : via.at(-1),
     );
     for (const held of byHolder.values()) {
       for (const [route, usable] of this.routesTo(role, held, database)) {
@@ -88,9 +90,10 @@ export class Explainer {
 
   private sharesOf(held: readonly Access[], database: string | undefined): Share[] {
     const holder = held[0]?.via.at(-1) ?? "";
-    const ids = held.map(({ group }) => entryOf(this.ids, group, () => this.ids.size));
+    let key = `${holder}\0${held[0]?.source ?? ""}`;
+    for (const { group } of held) key += ` ${entryOf(this.ids, group, () => this.ids.size)}`;
     const known = entryOf(this.shares, database, () => new Map());
-    return entryOf(known, keyOf(holder, held[0]?.source, ids.join()), () => {
+    return entryOf(known, key, () => {
       const { contents } = this.survey.world.catalog;
       const groups = (database === undefined ? undefined : contents.get(database)?.groups) ?? [];
       const parts = held

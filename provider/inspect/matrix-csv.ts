@@ -13,6 +13,7 @@ const COLUMNS = [
   "reason",
   "until",
   "declared_by",
+  "undeclared_steps",
 ];
 
 function rowsOf({ role, status, databases }: MatrixLogin): (string | null)[][] {
@@ -20,9 +21,10 @@ function rowsOf({ role, status, databases }: MatrixLogin): (string | null)[][] {
     paths.map((path) => [
       ...[role, status, database, level, pathText(path, "->"), path.gives.join("; ")],
       ...[path.status, path.reason, path.until, path.declaredBy.join("; ")],
+      path.undeclaredSteps.join("; "),
     ]),
   );
-  return rows.length > 0 ? rows : [[role, status, "", "none", "", "", "", "", "", ""]];
+  return rows.length > 0 ? rows : [[role, status, "", "none", ...COLUMNS.slice(4).fill("")]];
 }
 
 /** One row for each path. What a spreadsheet would take for a formula gets a leading `'`. */

@@ -39,6 +39,7 @@ export class Parts {
     if (source === "owner") return whole(this.declarations.ofOwner(holder, database));
     if (source === "predefined") return whole(DEFAULT);
 
+    const step = `the grant to ${holder === PUBLIC ? "PUBLIC" : holder}`;
     const rules = this.rulesFor(holder, database).filter((it) => reachesGroup(it.selection, group));
     const indexesOf = (test: (rule: WishedRule) => boolean): string =>
       rules.flatMap((rule, index) => (test(rule) ? [index] : [])).join();
@@ -54,7 +55,7 @@ export class Parts {
       return [...groupBy(privileges, (it) => indexesOf(gives(it))).values()].map((those) => {
         const wishes = rules.filter(gives(those[0] ?? "")).map(({ wish }) => wish);
         const isDefault = wishes.length === 0 && holder === PUBLIC && this.isDefault(group, those);
-        const basis = isDefault ? DEFAULT : this.declarations.of(holder, wishes);
+        const basis = isDefault ? DEFAULT : this.declarations.of(holder, wishes, step);
         return { group, source, privileges: those, names, basis };
       });
     });

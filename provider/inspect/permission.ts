@@ -2,7 +2,7 @@ import { groupBy } from "../plan/collections";
 import type { Pool } from "../postgres/pool";
 import type { PermissionAnswer } from "./answers";
 import { candidates } from "./holders";
-import { chained, provenanceOf } from "./provenance";
+import { basisOf, chained, DEFAULT, longestLasting, provenanceOf } from "./provenance";
 import { readSurvey } from "./survey";
 
 /** The roles that the ledger gives a named permission, and their members. */
@@ -16,15 +16,15 @@ export async function readPermission(pool: Pool, name: string): Promise<Permissi
       ? [{ role, claim, standing, reason: grant.reason, stop: grant.stop }]
       : [],
   );
-  const holders = groupBy(given, ({ role }) => role);
+  const holders = [...groupBy(given, ({ role }) => role)].map(
+    ([holder, wishes]) => [holder, basisOf(wishes, world.catalog.now) ?? DEFAULT] as const,
+  );
   const roles = candidates(world.catalog).flatMap(({ name: role, login }) => {
-    for (const [holder, [route]] of routes.from(role)) {
-      const wishes = holders.get(holder);
-      if (!wishes || !route) continue;
-      const basis = chained(route.basis, declarations.of(holder, wishes));
-      return [{ role, login, via: [...route.via], ...provenanceOf(basis) }];
-    }
-    return [];
+    const ways = holders.flatMap(([holder, own]) =>
+      (routes.from(role).get(holder) ?? []).map((it) => ({ ...it, basis: chained(it.basis, own) })),
+    );
+    const way = longestLasting(ways.sort((a, b) => a.via.length - b.via.length));
+    return way ? [{ role, login, via: [...way.via], ...provenanceOf(way.basis) }] : [];
   });
   return { roles, notes: [...notes] };
 }

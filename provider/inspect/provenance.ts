@@ -10,6 +10,7 @@ export interface Basis {
   readonly reasons: readonly string[];
   readonly until: string | null;
   readonly declaredBy: readonly string[];
+  readonly undeclaredSteps: readonly string[];
 }
 
 /** A claim that asks for a step, or used to. */
@@ -23,10 +24,14 @@ const bare = (status: AccessStatus): Basis => ({
   reasons: [],
   until: null,
   declaredBy: [],
+  undeclaredSteps: [],
 });
 export const DEFAULT = bare("default");
-export const UNDECLARED = bare("undeclared");
 export const UNKNOWN = bare("unknown");
+
+export function undeclared(step: string): Basis {
+  return { ...bare("undeclared"), undeclaredSteps: [step] };
+}
 
 const BEST_FIRST: readonly AccessStatus[] = [
   "default",
@@ -45,6 +50,14 @@ export function latest(ends: readonly (string | null)[]): string | null {
   return ends.includes(null) ? null : (ends.toSorted().at(-1) ?? null);
 }
 
+/** The first of those that end last. */
+export function longestLasting<Item extends { readonly basis: Basis }>(
+  items: readonly Item[],
+): Item | undefined {
+  const end = latest(items.map(({ basis }) => basis.until));
+  return items.find(({ basis }) => basis.until === end);
+}
+
 /** A step lasts for as long as any claim wants it. */
 export function basisOf(wishes: readonly Wish[], now: number): Basis | undefined {
   const wanted = wishes.filter(({ standing }) => standing === "wanted");
@@ -58,6 +71,7 @@ export function basisOf(wishes: readonly Wish[], now: number): Basis | undefined
     reasons: unique(counting.flatMap(({ reason }) => reason ?? [])),
     until: latest(ends),
     declaredBy: unique(counting.map(({ claim }) => claim)).map(describeClaim),
+    undeclaredSteps: [],
   };
 }
 
@@ -70,9 +84,17 @@ export function chained(a: Basis, b: Basis): Basis {
     reasons: b.reasons.length === 0 ? a.reasons : unique([...a.reasons, ...b.reasons]),
     until: a.until === null || (b.until !== null && b.until < a.until) ? b.until : a.until,
     declaredBy: [...a.declaredBy, ...b.declaredBy.filter((it) => !a.declaredBy.includes(it))],
+    undeclaredSteps: [...a.undeclaredSteps, ...b.undeclaredSteps],
   };
 }
 
-export function provenanceOf({ status, reasons, until, declaredBy }: Basis): Provenance {
-  return { status, reason: reasons.join("; ") || null, until, declaredBy: [...declaredBy] };
+export function provenanceOf(basis: Basis): Provenance {
+  const { status, reasons, until, declaredBy, undeclaredSteps } = basis;
+  return {
+    status,
+    reason: reasons.join("; ") || null,
+    until,
+    declaredBy: [...declaredBy],
+    undeclaredSteps: [...undeclaredSteps],
+  };
 }

@@ -1,7 +1,7 @@
 import { unique } from "../plan/collections";
 import type { Pool } from "../postgres/pool";
 import type { AbsentRole, ExistingRole, RoleMembership, ShowAnswer } from "./answers";
-import { provenanceOf } from "./provenance";
+import { longestLasting, provenanceOf } from "./provenance";
 import { Reach } from "./reach";
 import { readSurvey, reviewedDatabases, unreadableNote, type Survey } from "./survey";
 import { windowsOf } from "./windows";
@@ -14,7 +14,7 @@ function membership(
 ): Omit<RoleMembership, "role"> | undefined {
   const step = routes.stepsFrom(member).find((it) => it.role === role);
   const all = member === role ? [] : (routes.from(member).get(role) ?? []);
-  const shown = step ? { via: [member, role], basis: step.basis } : all[0];
+  const shown = step ? { via: [member, role], basis: step.basis } : longestLasting(all);
   if (!shown) return undefined;
   return {
     via: [...shown.via],

@@ -8,6 +8,12 @@ import type { AccessPath } from "./answers";
 import type { Part } from "./parts";
 
 const MOST_NAMES = 4;
+/** The database and the schema come last, as they mostly just lead to the rest. */
+const KINDS_IN_ORDER = [
+  ...ALL_KINDS.filter((kind) => kind !== "schema" && kind !== "database"),
+  "schema",
+  "database",
+];
 
 /** `kim → support → orders_read`. */
 export function pathText(
@@ -41,7 +47,7 @@ function objectsText(
 /** Some parts in words, as in `SELECT on all 212 tables of public`. `groups` are the database's. */
 export function partsText(parts: readonly Part[], groups: readonly ObjectGroup[]): string[] {
   if (parts.some(({ source }) => source === "superuser")) return ["everything, as a superuser"];
-  const order = ({ group }: Part): number => ALL_KINDS.indexOf(group.kind);
+  const order = ({ group }: Part): number => KINDS_IN_ORDER.indexOf(group.kind);
   const sorted = parts.toSorted(
     (a, b) => order(a) - order(b) || (a.group.schema ?? "").localeCompare(b.group.schema ?? ""),
   );

@@ -48,7 +48,10 @@ describe("who-can", () => {
       { via: ["lee"], reason: "audit", until: STOP, declaredBy: ['User "lee" of tests/prod'] },
     ]);
     expect(paths("stray")).toMatchObject([
-      { status: "undeclared", gives: ["SELECT on column email of public.customers"] },
+      {
+        undeclaredSteps: ["the grant to stray"],
+        gives: ["SELECT on column email of public.customers"],
+      },
     ]);
   });
 
@@ -95,7 +98,7 @@ describe("show", () => {
       memberOf: [
         { role: "orders_readwrite", direct: true, until: STOP },
         { role: "support", direct: true, inherit: true, set: true },
-        { role: "orders_read", direct: false, inherit: true },
+        { role: "orders_read", direct: false, via: ["kim", "support", "orders_read"], until: null },
       ],
       databases: [
         { database: "billing", level: "read" },
@@ -166,7 +169,7 @@ describe("matrix", () => {
       [
         "stray",
         "orders",
-        ["CONNECT on database orders", "SELECT on column email of public.customers"],
+        ["SELECT on column email of public.customers", "CONNECT on database orders"],
       ],
     ]);
     expect(answer.logins.filter((it) => it.status === "undeclared")).toMatchObject([

@@ -1,7 +1,7 @@
 /** The panel beside the grid: one cell or login, and the windows. It runs in the browser. */
 export const DETAILS_SCRIPT = `
 const WARNINGS = {
-  undeclared: "Nobody declared this.",
+  undeclared: "Nobody declared this login.",
   overdue: "This should have ended. Run pgaccess sync.",
 };
 const REMARKS = {
@@ -15,9 +15,20 @@ function fact(label, ...values) {
   return element("div", "fact", element("span", "", label), element("ul", "", ...lines));
 }
 
-function statusLine(status) {
+function statusLine({ status, gaps = [] }) {
+  if (gaps.length > 0) return element("p", "alarm", "Nobody declared " + gaps.join(", or ") + ".");
   if (WARNINGS[status]) return element("p", "alarm", WARNINGS[status]);
   return REMARKS[status] && element("p", "quiet", REMARKS[status]);
+}
+
+// Neighbours of one stack name it once.
+function declarers(declaredBy, login) {
+  const all = declaredBy.map((it) => it ?? login.declaredBy[0]);
+  const cut = (text) => text.lastIndexOf('" of ') + 1;
+  const stackOf = (text = "") => text.slice(cut(text));
+  return all
+    .map((it, at) => (stackOf(it) === stackOf(all[at + 1]) ? it.slice(0, cut(it)) : it))
+    .join(", ");
 }
 
 function pathCard(login, path) {
@@ -26,11 +37,11 @@ function pathCard(login, path) {
     "li",
     WARNINGS[path.status] ? "card marked" : "card",
     element("h3", "", [login.role, ...steps].join(" → ")),
-    statusLine(path.status),
-    fact("Gives", ...path.gives),
+    statusLine(path),
     fact("Reason", path.reason),
     fact("Until", path.until ? time(path.until) : path.status === "declared" && "no end"),
-    fact("By", ...path.declaredBy.map((it) => it ?? login.declaredBy[0])),
+    fact("Gives", ...path.gives),
+    path.gaps.length === 0 && fact("By", declarers(path.declaredBy, login)),
   );
 }
 
@@ -53,7 +64,7 @@ function loginDetails(login) {
   const levels = Object.keys(LEVELS).slice(1).reverse().filter((level) => at(level).length > 0);
   return [
     element("h2", "", login.role),
-    statusLine(login.status),
+    statusLine(login),
     fact("By", ...login.declaredBy),
     login.validUntil && element("p", "", "Its password is valid until " + time(login.validUntil)),
     ...levels.map((level) =>

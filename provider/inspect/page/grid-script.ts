@@ -61,6 +61,14 @@ function cellElement({ level, until, undeclared }, isWide) {
   return samples.get(key).cloneNode(true);
 }
 
+// Columns narrow, as far as a letter allows, before the grid has to scroll sideways.
+function fitColumns() {
+  const room = byId("scroller").clientWidth - grid.firstChild.firstChild.offsetWidth - 4;
+  const [least, most] = grid.className === "wide" ? [76, 128] : [17, 28];
+  const width = Math.min(Math.max(Math.floor(room / shown.columns.length), least), most);
+  grid.style.setProperty("--cell", width + "px");
+}
+
 function render() {
   const query = byId("search").value.trim().toLowerCase();
   shown = filtered(query);
@@ -84,6 +92,7 @@ function render() {
   byId("count").value =
     shown.logins.length + " of " + counted(logins.length, "login") + ", " +
     shown.columns.length + " of " + counted(data.databases.length, "database");
+  fitColumns();
   byId("scroller").scrollTo(0, 0);
   current = rows[0]?.firstChild ?? null;
   if (current) current.tabIndex = 0;
@@ -102,8 +111,8 @@ function choose(cell) {
   }
   const at = indexOf(cell);
   cell.setAttribute("aria-selected", "true");
-  grid.querySelector(".here")?.classList.remove("here");
-  grid.firstChild.children[at].classList.add("here");
+  for (const it of grid.querySelectorAll(".here")) it.classList.remove("here");
+  for (const it of [cell.parentNode, grid.firstChild.children[at]]) it.classList.add("here");
   showDetails(shown.logins[indexOf(cell.parentNode) - 1], shown.columns[at - 1] ?? -1);
 }
 
@@ -143,6 +152,7 @@ grid.addEventListener("keydown", (event) => {
   go(row.children[within(indexOf(current) + move[1], 0, shown.columns.length)]);
 });
 
+addEventListener("resize", fitColumns);
 byId("filters").addEventListener("input", render);
 document.addEventListener("keydown", (event) => {
   const isTyping = event.target.matches("input[type=search]");

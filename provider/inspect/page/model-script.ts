@@ -16,7 +16,7 @@ const LEVELS = {
 const NONE = { level: "none", until: null, undeclared: false, paths: [] };
 
 const textAt = (index) => data.texts[index];
-const paths = data.paths.map(([via, setAt, gives, status, reason, until, declaredBy]) => ({
+const paths = data.paths.map(([via, setAt, gives, status, reason, until, declaredBy, gaps]) => ({
   via: via.map(textAt),
   setAt,
   gives: gives.map(textAt),
@@ -24,6 +24,7 @@ const paths = data.paths.map(([via, setAt, gives, status, reason, until, declare
   reason: textAt(reason),
   until,
   declaredBy: declaredBy.map(textAt),
+  gaps: gaps.map(textAt),
   words: [...via, reason].map(textAt).join("\\n").toLowerCase(),
 }));
 const logins = data.logins.map((login) => {

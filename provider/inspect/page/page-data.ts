@@ -23,7 +23,7 @@ export function pageData({ server, at, notes, databases, logins, windows }: Matr
   const text = (value: string): number => texts.indexOf(value, () => oneLine(value));
   const lists = new Map<readonly string[], number[]>();
   const pathIndex = (path: AccessPath, own: readonly string[]): number => {
-    const { via, setRole, gives, status, reason, until, declaredBy } = path;
+    const { via, setRole, gives, status, reason, until, declaredBy, undeclaredSteps } = path;
     const row = [
       via.slice(1).map((role) => text(role === PUBLIC ? "PUBLIC" : role)),
       setRole === null ? -1 : via.indexOf(setRole) - 1,
@@ -32,6 +32,7 @@ export function pageData({ server, at, notes, databases, logins, windows }: Matr
       reason === null ? -1 : text(reason),
       until,
       declaredBy.map((it) => (it === own[0] ? -1 : text(it))),
+      undeclaredSteps.map(text),
     ];
     return paths.indexOf(row.join("|"), () => row);
   };

@@ -5,7 +5,7 @@ export const STYLE = `
   --paper: #fff; --panel: #f6f7f9; --line: #dde1e6; --ink: #1b2028; --quiet: #586170;
   --focus: #0b57d0; --mark: #d4121e; --alarm: #b3121c; --note: #fff4d1; --here: #e3ecfb;
   --connect: #eceef1; --read: #c4dff6; --write: #f8c661; --own: #6b4bb8; --superuser: #20242c;
-  --name: 13rem; --cell: 22px; --row: 24px; --head: 9.5rem;
+  --name: 12rem; --cell: 22px; --row: 24px; --head: 9.5rem;
 }
 @media (prefers-color-scheme: dark) {
   :root {
@@ -36,6 +36,7 @@ input[type=search], select {
   height: 30px; padding: 0 8px; font: inherit; color: inherit; background: var(--paper);
   border: 1px solid var(--quiet); border-radius: 5px;
 }
+::placeholder { color: var(--quiet); }
 #search { width: 15rem; }
 #database { width: 9rem; }
 #count { margin-left: auto; }
@@ -44,7 +45,7 @@ main { flex: 1; min-height: 0; display: flex; }
 #nothing { padding: 24px 16px; color: var(--quiet); }
 
 #grid { width: max-content; }
-#grid.wide { --cell: 6.5rem; --row: 28px; --head: 2.25rem; }
+#grid.wide { --row: 28px; --head: 2.25rem; }
 .row { display: flex; height: var(--row); content-visibility: auto; }
 .row > * { flex: none; }
 .head {
@@ -57,7 +58,7 @@ main { flex: 1; min-height: 0; display: flex; }
   line-height: var(--row); font-size: 13px; background: var(--paper); cursor: pointer;
 }
 .name.undeclared { color: var(--alarm); }
-.head .name { display: flex; align-items: end; color: var(--quiet); cursor: default; }
+.head .name { display: flex; align-items: end; padding-bottom: 3px; color: var(--quiet); cursor: default; }
 .column {
   width: var(--cell); padding: 6px 0; font-size: 12px; line-height: var(--cell);
   writing-mode: vertical-rl; rotate: 180deg;
@@ -66,14 +67,15 @@ main { flex: 1; min-height: 0; display: flex; }
   padding: 0 4px; line-height: var(--head); text-align: center;
   writing-mode: horizontal-tb; rotate: none;
 }
-.row:not(.head):hover .name, .row:focus-within .name, .column.here { background: var(--here); }
+.row:not(.head):hover, .row:not(.head):hover .name { background: var(--panel); }
+#grid .row.here, #grid .row.here .name, .column.here { background: var(--here); }
 .cell, .key {
   position: relative; text-align: center; font-size: 11px; font-weight: 600;
   background-clip: padding-box;
 }
 .cell {
   width: var(--cell); line-height: calc(var(--row) - 2px); cursor: pointer;
-  border: 1px solid var(--paper);
+  border: 1px solid transparent;
 }
 .wide .cell { font-size: 12px; }
 .key { display: inline-block; min-width: 18px; height: 18px; padding: 0 4px; line-height: 18px; }
@@ -89,7 +91,7 @@ main { flex: 1; min-height: 0; display: flex; }
   background: linear-gradient(225deg, var(--mark) 50%, var(--paper) 50% 60%, transparent 60%);
 }
 .ending::before {
-  content: ""; position: absolute; inset: auto 0 0; border-bottom: 3px solid currentColor;
+  content: ""; position: absolute; inset: auto 15% 1px; border-bottom: 2px solid currentColor;
 }
 #grid [aria-selected=true], #grid :focus-visible {
   outline: 2px solid var(--focus); outline-offset: -2px; box-shadow: inset 0 0 0 2px var(--paper);
@@ -97,12 +99,12 @@ main { flex: 1; min-height: 0; display: flex; }
 #grid :focus-visible { outline-width: 3px; outline-offset: -3px; }
 
 aside {
-  width: 23rem; flex: none; display: flex; flex-direction: column; font-size: 13px;
+  width: 22rem; flex: none; display: flex; flex-direction: column; font-size: 13px;
   background: var(--panel); border-left: 1px solid var(--line); overflow-wrap: anywhere;
 }
 aside section { padding: 12px 16px; overflow: auto; }
-#details { flex: 1; }
-#windows { max-height: 42%; border-top: 1px solid var(--line); }
+#details { flex: 0 1 auto; }
+#windows { flex: 1 1 0; min-height: 8.5rem; border-top: 1px solid var(--line); }
 h2 { font-size: 15px; margin-bottom: 4px; }
 aside .card {
   margin-top: 8px; padding: 7px 10px; background: var(--paper);
@@ -123,6 +125,7 @@ h3 { font-size: 13px; }
   main { flex-direction: column; }
   #scroller { flex: none; max-height: 60vh; }
   aside { width: auto; border: 0; }
+  #windows { flex: none; }
   #legend { margin-left: 0; }
 }
 @media (forced-colors: active) {

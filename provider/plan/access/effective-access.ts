@@ -16,9 +16,13 @@ export interface Access extends Holding {
 }
 
 /** A holding, with the path to it from the role that a connection acts as. */
-type Usable = readonly [Holding, readonly string[]];
+interface Usable {
+  readonly holding: Holding;
+  readonly path: readonly string[];
+}
 
 interface Actor {
+  readonly name: string;
   readonly usable: readonly Usable[];
   readonly schemas: ReadonlySet<string>;
 }
@@ -29,7 +33,8 @@ interface Place {
   readonly holdings: Holdings;
   /** Who holds CONNECT in their own name. */
   readonly connectors: readonly string[];
-  readonly actors: Map<string, Actor>;
+  readonly groupActors: Map<string, Actor>;
+  lastLogin?: Actor;
   /** By column group. */
   readonly tables: ReadonlyMap<ObjectGroup, ObjectGroup>;
 }
@@ -73,9 +78,12 @@ export class EffectiveAccess {
     }
     const place = this.place(database);
     const found = new Map<Holding, Access>();
+    const inherited = this.paths.from(role, "inherit", database);
     for (const [actor, toActor] of this.paths.from(role, "set", database)) {
+      // The role has all that one which it inherits has, but that one's attributes.
+      if (actor !== role && inherited.has(actor) && !this.isSuperuser(actor)) continue;
       const setRole = actor === role ? undefined : actor;
-      for (const [holding, fromActor] of this.actingAs(actor, place).usable) {
+      for (const { holding, path: fromActor } of this.actingAs(actor, place).usable) {
         if (found.has(holding)) continue;
         const { group, privileges, source } = holding;
         const via = setRole === undefined ? fromActor : [...toActor, ...fromActor.slice(1)];
@@ -115,34 +123,34 @@ export class EffectiveAccess {
     return this.catalog.roles.get(role)?.superuser === true;
   }
 
+  /** Many members share a group's answer. To keep every login's would cost more than it saves. */
   private actingAs(actor: string, place: Place): Actor {
-    return entryOf(place.actors, actor, () => {
-      const { byHolder, ofSuperuser } = place.holdings;
-      const schemas = new Set<string>();
-      if (this.isSuperuser(actor)) {
-        return { usable: ofSuperuser.map((it): Usable => [it, [actor]]), schemas };
-      }
-      const held: Usable[] = [];
-      const take = (holder: string, path: readonly string[]): void => {
-        for (const holding of byHolder.get(holder) ?? []) {
-          held.push([holding, path]);
-          if (holding.group.kind !== "schema" || !holding.privileges.includes("USAGE")) continue;
-          for (const name of holding.group.names) schemas.add(name);
-        }
-      };
-      for (const [holder, path] of this.paths.from(actor, "inherit", place.name)) {
-        take(holder, path);
-      }
-      take(PUBLIC, [actor, PUBLIC]);
-      const usable = held.filter(
-        ([
-          {
-            group: { schema },
-          },
-        ]) => schema === undefined || schemas.has(schema),
-      );
-      return { usable, schemas };
-    });
+    if (!this.catalog.roles.get(actor)?.login) {
+      return entryOf(place.groupActors, actor, () => this.actorOf(actor, place));
+    }
+    if (place.lastLogin?.name !== actor) place.lastLogin = this.actorOf(actor, place);
+    return place.lastLogin;
+  }
+
+  private actorOf(name: string, place: Place): Actor {
+    const { byHolder, ofSuperuser } = place.holdings;
+    const schemas = new Set<string>();
+    if (this.isSuperuser(name)) {
+      return { name, usable: ofSuperuser.map((holding) => ({ holding, path: [name] })), schemas };
+    }
+    const held: Usable[] = [];
+    const take = (path: readonly string[], holder: string): void => {
+      byHolder.get(holder)?.forEach((holding) => {
+        held.push({ holding, path });
+        if (holding.group.kind !== "schema" || !holding.privileges.includes("USAGE")) return;
+        for (const schema of holding.group.names) schemas.add(schema);
+      });
+    };
+    this.paths.from(name, "inherit", place.name).forEach(take);
+    take([name, PUBLIC], PUBLIC);
+    const isReached = ({ schema }: ObjectGroup): boolean =>
+      schema === undefined || schemas.has(schema);
+    return { name, usable: held.filter(({ holding }) => isReached(holding.group)), schemas };
   }
 
   private place(name: string | undefined): Place {
@@ -155,7 +163,13 @@ export class EffectiveAccess {
         it.privilege === "CONNECT" ? [it.grantee] : [],
       );
       const holdings = holdingsOf(groups, version);
-      return { name, holdings, connectors, actors: new Map(), tables: tablesOfColumns(groups) };
+      return {
+        name,
+        holdings,
+        connectors,
+        groupActors: new Map(),
+        tables: tablesOfColumns(groups),
+      };
     });
   }
 }
