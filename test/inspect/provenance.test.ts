@@ -91,3 +91,15 @@ test("a server that we do not manage is answered from its catalog, and left as i
   expect((await audit({ server: db.admin })).entries).toEqual([]);
   expect(await db.sql("SELECT FROM pg_database WHERE datname = 'pgaccess'")).toEqual([]);
 });
+
+test("a login in readers gets the admin's answer", async () => {
+  await db.sql("CREATE ROLE ci LOGIN PASSWORD 'ci-password'");
+  const stack = new DirectStack({ default: { ...db.admin, readers: ["ci"] } });
+  await stack.up([...service("orders"), login("kim", { read: [{ database: "orders", reason }] })]);
+  const reader = { ...db.admin, user: "ci", password: "ci-password" };
+  const answer = await matrix({ server: reader });
+  expect(answer).toEqual({ ...(await matrix({ server: db.admin })), at: answer.at, notes: [] });
+  const own = answer.logins.find(({ role }) => role === "ci").databases;
+  expect(own.filter(({ undeclared }) => undeclared)).toEqual([]);
+  expect(await audit({ server: reader })).toEqual(await audit({ server: db.admin }));
+});

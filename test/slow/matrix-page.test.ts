@@ -92,10 +92,11 @@ test("a click shows the path, the reason and the end time", async () => {
   expect(await details()).toContain(`${role} → ${database}_readwrite`);
   expect(await details()).toContain(reason);
   expect(await details()).toContain(`until ${stop.slice(0, 16).replace("T", " ")} UTC`);
-  // This is how docs/matrix.png is made.
+  // This is how docs/matrix.png is made, before pngquant shrinks it.
   if (process.env.PGACCESS_TEST_PICTURE) {
     await page.fill("#search", "");
     await page.click(".cell.write.ending");
+    await page.$eval("#scroller", (it) => it.scrollTo(0, 96));
     await page.screenshot({ path: process.env.PGACCESS_TEST_PICTURE });
   }
 });
