@@ -35,22 +35,26 @@ function leftOut(count: number, noun: string): string[] {
     : [];
 }
 
-function hazardsBlock(hazards: readonly Hazard[], { subjects }: Detail): string[] {
-  if (hazards.length === 0) return [];
-  const lines =
-    subjects === undefined
-      ? hazards.map(({ name, message }) => `**${name}**: ${sentence(message)}`)
-      : [...groupBy(hazards, ({ name }) => name)].flatMap(([name, all]) => {
-          if (all.length <= 10 && subjects === Infinity)
-            return all.map((it) => `**${name}**: ${sentence(it.message)}`);
-          const names = unique(all.map(({ subject }) => subject)).map(code);
-          return [`**${name}** (${all.length}): ${someOf(names, subjects)}`];
-        });
-  return [["> [!WARNING]", ...lines.map((line) => `> - ${line}`)].join("\n")];
+/** A kind with no more hazards than this keeps their sentences for longest. */
+const FEW_HAZARDS = 10;
+
+function hazardLine({ name, message }: Hazard): string {
+  return `> - **${name}**: ${sentence(message)}`;
+}
+
+function shortHazardLines(hazards: readonly Hazard[], subjects: number): string[] {
+  return [...groupBy(hazards, ({ name }) => name)].flatMap(([name, all]) => {
+    if (all.length <= FEW_HAZARDS && subjects === Infinity) return all.map(hazardLine);
+    const names = unique(all.map(({ subject }) => subject)).map(code);
+    return [`> - **${name}** (${all.length}): ${someOf(names, subjects)}`];
+  });
 }
 
 function tableBlock(lines: readonly ((style: Style) => Line)[], { names, rows }: Detail): string[] {
-  const shown = lines.slice(0, rows).map((line) => line({ name: code, text, mostNames: names }));
+  // No row is shorter than this, so more of them cannot fit.
+  const shown = lines
+    .slice(0, Math.min(rows, MOST_BYTES / 40))
+    .map((line) => line({ name: code, text, mostNames: names }));
   const columns = COLUMNS.filter((column) => shown.some((line) => line[column].length > 0));
   const cell = (line: Line, column: keyof Line): string => {
     const content = line[column].join("<br>");
@@ -94,12 +98,15 @@ function sqlBlock(script: readonly string[], { sql }: Detail): string[] {
 export function markdownOf(report: Report): string {
   const [own, drift] = [linesOf(report, false), linesOf(report, true)];
   const { sql, driftSql } = scriptsOf(report);
+  const inFull = report.hazards.map(hazardLine);
   let markdown = "";
   for (const detail of details()) {
+    const { subjects } = detail;
+    const hazards = subjects === undefined ? inFull : shortHazardLines(report.hazards, subjects);
     const repairs = [...tableBlock(drift, detail), ...sqlBlock(driftSql, detail)];
     const blocks = [
       `**Database access:** ${report.summary}`,
-      ...hazardsBlock(report.hazards, detail),
+      ...(hazards.length > 0 ? [["> [!WARNING]", ...hazards].join("\n")] : []),
       ...tableBlock(own, detail),
       ...sqlBlock(sql, detail),
       ...listBlock("Later", report.later, detail),

@@ -4,8 +4,11 @@ import { identityOf, type Identity } from "../../provider/resources/props";
 import { fileError } from "../../provider/formats/file-error";
 import type { State, Step } from "./read-preview";
 
-const OURS =
-  /^urn:pulumi:.*?::.*?::([^:]|:(?!:))*?pulumi-nodejs:dynamic\/pgaccess:(Database|User|CustomRole|Grant)::/;
+/** A URN's third part is its type, after those of its parents. */
+function isOurs(urn: string): boolean {
+  const [, , types = ""] = urn.split("::");
+  return /(^|\$)pulumi-nodejs:dynamic\/pgaccess:(Database|User|CustomRole|Grant)$/.test(types);
+}
 
 /** One call that `up` would make to the provider. A replacement is two. */
 export interface Operation extends Identity {
@@ -53,7 +56,7 @@ export function operationsOf(steps: readonly Step[]): Operation[] {
   const depthOf = depthsOf(deleting.flatMap(({ oldState }) => oldState ?? []));
 
   const deletes = deleting
-    .filter(({ urn }) => OURS.test(urn))
+    .filter(({ urn }) => isOurs(urn))
     .flatMap((step): Operation[] => {
       const old = stateOf(step, "oldState");
       // The engine forgets these without calling the provider.
@@ -64,7 +67,7 @@ export function operationsOf(steps: readonly Step[]): Operation[] {
       return [{ ...identity, type: "delete", id: old.id ?? "", state: old, old, wave }];
     });
   const writes = steps
-    .filter(({ op, urn }) => ["create", "update", "replace"].includes(op) && OURS.test(urn))
+    .filter(({ op, urn }) => ["create", "update", "replace"].includes(op) && isOurs(urn))
     .map((step): Operation => {
       const state = stateOf(step, "newState");
       const old = step.op === "create" ? undefined : stateOf(step, "oldState");

@@ -2,12 +2,12 @@ import { AccessDiff } from "../../provider/plan/access/access-diff";
 import { AccessEnds } from "../../provider/plan/access/access-ends";
 import type { Catalog } from "../../provider/plan/catalog";
 import { subjectOf } from "../../provider/plan/claim";
-import { groupBy, isDefined, keyOf, unique } from "../../provider/plan/collections";
+import { groupBy, keyOf, unique } from "../../provider/plan/collections";
 import { reach } from "../../provider/plan/role-graph";
-import { describeStatement, scriptOf } from "../../provider/plan/sql/describe";
+import { scriptOf } from "../../provider/plan/sql/describe";
 import type { Statement } from "../../provider/plan/sql/statement";
 import type { Pool } from "../../provider/postgres/pool";
-import { rehearse, type Rehearsal } from "../../provider/reconciler/rehearse";
+import { rehearse } from "../../provider/reconciler/rehearse";
 import { Snapshot } from "../../provider/reconciler/snapshot";
 import { withDatabases } from "../../provider/reconciler/view";
 import { expiryWarnings } from "../../provider/resources/expiry-warning";
@@ -15,10 +15,11 @@ import { PUBLIC } from "../../provider/spec/fields";
 import { named, someOf } from "../../provider/spec/user-error";
 import { declaredFindings, declaredPowers } from "./declared-findings";
 import { inUseHazards, powerHazards, statementHazards } from "./hazards";
+import { planFindings } from "./plan-findings";
 import { detailFor, readConnected, usersDatabases } from "./read-server";
 import { Reasons } from "./reasons";
 import type { Findings, Hazard, ServerReport } from "./report";
-import { ask, repairOf, unknown, type Asked, type LocatedOperation } from "./requests";
+import { ask, repairOf, unknown, type LocatedOperation } from "./requests";
 import { rowsOf } from "./rows";
 import { secretsOf } from "./secrets";
 
@@ -47,31 +48,6 @@ function unseenDatabases(diff: AccessDiff, databases: readonly string[]): Hazard
     const message = `What changes inside database ${named(name)} for ${someOf(roles)} is left out. ${why}`;
     return [unknown(name, message)];
   });
-}
-
-function planFindings({ problems, statements }: Rehearsal, asked: readonly Asked[]): Findings {
-  const labels = new Map(asked.map(({ operation: { id, label } }) => [id, label]));
-  const findings: Findings = { hazards: [], later: [], notes: [] };
-  for (const { severity, claims, message } of problems) {
-    const label = claims.map((id) => labels.get(id)).find(isDefined) ?? "A resource";
-    if (severity === "warning" || severity === "skipped")
-      findings.notes.push(`${label}: ${message}`);
-    else findings.hazards.push(unknown(label, `${label} may fail: ${message}`));
-  }
-  for (const statement of statements) {
-    const { change } = statement;
-    if (change.obstacle !== undefined) {
-      findings.notes.push(`May fail: ${describeStatement(statement)} ${change.obstacle}`);
-    }
-    if (change.type === "setPassword")
-      findings.notes.push(`${named(change.role)} gets a new password.`);
-    if (change.type === "grant" && change.grantOption) {
-      findings.notes.push(
-        `${named(change.role)} may pass on the ${change.privileges.join(", ")} that it is granted.`,
-      );
-    }
-  }
-  return findings;
 }
 
 /** Reads a server, rehearses the operations on it, and compares access before and after. */

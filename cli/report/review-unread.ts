@@ -22,21 +22,17 @@ export function reviewUnread(operations: readonly Operation[], why: string): Fin
     olds: operations.flatMap((it) => specsIn(it, it.old)),
     news: operations.flatMap((it) => (it.type === "delete" ? [] : specsIn(it, it.state))),
   };
-  const dropped = operations
-    .filter(({ type, kind }) => type === "delete" && kind === "Database")
+  const databases = operations.filter(({ kind }) => kind === "Database");
+  // A delete that comes after another resource has declared the database leaves it there.
+  const isDeclaredAgain = ({ state, wave }: Operation): boolean =>
+    databases.some(
+      (it) => it.type !== "delete" && it.wave < wave && it.state.inputs.name === state.inputs.name,
+    );
+  const dropped = databases
+    .filter((it) => it.type === "delete" && !isDeclaredAgain(it))
     .map(({ state }) => state.inputs)
     .filter(({ onDelete = "retain" }) => onDelete !== "retain")
-    .map(({ name }) => String(name))
-    .filter(
-      (name) =>
-        !operations.some(
-          (it) =>
-            it.type !== "delete" &&
-            it.kind === "Database" &&
-            it.state.inputs.name === name &&
-            it.old?.delete !== undefined,
-        ),
-    );
+    .map(({ name }) => String(name));
   const labels = unique(operations.map(({ label }) => label));
   const findings = declaredFindings(declared, Date.now(), () => []);
   const hazards = [

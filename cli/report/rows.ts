@@ -59,16 +59,19 @@ function isIncidental(
 
 /** The objects of a change by when it ends, each lot with the way that lasts longest. */
 function byEnd(
-  { change, slice, ways, privilege }: PrivilegeChange,
+  { change, slice, ways, waysIn, privilege }: PrivilegeChange,
   database: string | undefined,
   ends: AccessEnds,
 ): { names: readonly string[]; way: Access | undefined; end: number }[] {
+  const endsOfConnect =
+    change === "gain" ? waysIn.map((way) => ends.of(way, database, database ?? "", "CONNECT")) : [];
+  const shutOut = endsOfConnect.length > 0 ? Math.max(...endsOfConnect) : Infinity;
   const longest = (name: string): { way: Access | undefined; end: number } => {
     const all = ways.map((way) =>
       change === "gain" ? ends.of(way, database, name, privilege) : Infinity,
     );
     const end = Math.max(...all);
-    return { way: ways[all.indexOf(end)], end };
+    return { way: ways[all.indexOf(end)], end: Math.min(end, shutOut) };
   };
   const lots = ways.some((way) => ends.dependsOnName(way))
     ? [...groupBy(slice.names, (name) => longest(name).end).values()]
@@ -97,7 +100,12 @@ function draftsOf(role: string, database: string | undefined, sources: RowSource
       });
       draft.via = commonStart(draft.via, via);
       for (const it of reasons.ofPath(change, way.via)) draft.reasons.add(it);
-      for (const it of reasons.ofGrant(change, way.via, database, slice)) draft.reasons.add(it);
+      for (const all of reasons.ofGrant(change, way.via, database, slice)) {
+        // One statement may serve several grants, each with its own end.
+        const own =
+          change === "gain" ? ends.reasonsEndingAt(way, end).filter((it) => all.includes(it)) : [];
+        for (const it of own.length > 0 ? own : [all]) draft.reasons.add(it);
+      }
       const lot =
         names === slice.names
           ? slice

@@ -23,6 +23,8 @@ export interface PrivilegeChange extends Difference {
   readonly privilege: string;
   /** Each way in which the role will have it, or had it. */
   readonly ways: readonly Access[];
+  /** Each way in which the role will have CONNECT there. */
+  readonly waysIn: readonly Access[];
   /** PUBLIC has it before and after: it comes or goes with the way in. */
   readonly isPublicAnyway: boolean;
 }
@@ -122,6 +124,9 @@ export class AccessDiff {
     const hasOn = (side: number, slice: Slice, privilege: string): boolean =>
       gives(waysOn(side, slice.groups[side]), privilege) || hasByTable(side, slice, privilege);
 
+    const waysIn = (held[AFTER]?.get("database") ?? []).filter(
+      ({ privileges, setRole }) => privileges.includes("CONNECT") && setRole === undefined,
+    );
     const changes: PrivilegeChange[] = [];
     for (const slice of this.slicesIn(database)) {
       for (const { change, has, lacks } of DIRECTIONS) {
@@ -137,6 +142,7 @@ export class AccessDiff {
             slice,
             privilege,
             ways,
+            waysIn,
             isDrift: hasOn(REPAIRED, slice, privilege) === (change === "gain"),
             isPublicAnyway:
               ways.every(({ source }) => source === "public") &&

@@ -99,6 +99,12 @@ export class AccessEnds {
     return declared.length === 0 ? byPath : Math.min(byPath, Math.max(...declared));
   }
 
+  /** The reasons of a holder's own grants that end at some time. */
+  reasonsEndingAt({ via }: Access, at: number): string[] {
+    const grants = (this.grants.get(holderOf(via)) ?? []).filter(({ end }) => end === at);
+    return grants.flatMap(({ claimed }) => claimed.cause.reason ?? []);
+  }
+
   private search(role: string): Ends {
     const { catalog } = this.world;
     const ends: Ends = new Map([[role, Infinity]]);
