@@ -18,6 +18,7 @@ function partsOf() {
     deep10: againstPeers("deep × 10", { databases: 1, tables: 100_000, ...tenfold }),
     engine: require("./against-engine").againstEngine,
     scaling: require("./scaling").scaling,
+    report: require("./review").review,
   };
 }
 

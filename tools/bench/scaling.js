@@ -52,4 +52,4 @@ async function scaling(bench) {
   bench.record({ work: "A preview without the engine", results, ratios });
 }
 
-module.exports = { scaling };
+module.exports = { scaling, USUAL, wavesOf };
