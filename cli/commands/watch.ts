@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import type { Session } from "../../provider/reconciler/session";
 import { named, UserError } from "../../provider/spec/user-error";
 import { addServerOptions, withSession, type ServerOptions } from "../server-options";
+import { untilSignalled } from "../signals";
 
 interface Options extends ServerOptions {
   readonly interval: string;
@@ -10,8 +11,6 @@ interface Options extends ServerOptions {
 }
 
 const DAY_MS = 86_400_000;
-/** A wait for a lock or a connection is not sat out. The next run finishes what this one began. */
-const GRACE_MS = 5000;
 
 async function intervalOf(text: string): Promise<number> {
   const { default: parseDuration } = await import("parse-duration");
@@ -25,16 +24,6 @@ async function intervalOf(text: string): Promise<number> {
 
 function log(event: object): void {
   process.stdout.write(`${JSON.stringify({ time: new Date().toISOString(), ...event })}\n`);
-}
-
-function untilSignalled(): AbortSignal {
-  const stop = new AbortController();
-  const onSignal = (): void => {
-    stop.abort();
-    setTimeout(() => process.exit(), GRACE_MS).unref();
-  };
-  process.once("SIGTERM", onSignal).once("SIGINT", onSignal);
-  return stop.signal;
 }
 
 async function watch(session: Session, { interval, reportOnly, listen }: Options): Promise<void> {

@@ -109,7 +109,11 @@ export function isLastToGo(claim: Claim, world: World): boolean {
 }
 
 /** A claim as a message names it: `User "alice" of shop/prod`. */
-export function describeClaim({ source, stack, spec }: Claim): string {
+export function describeClaim({
+  source,
+  stack,
+  spec,
+}: Pick<Claim, "source" | "stack" | "spec">): string {
   const name = source.startsWith("urn:pulumi:") ? source.split("::").slice(3).join("::") : source;
   return `${spec.kind} ${named(name)} of ${oneLine(stack)}`;
 }

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { isIP } from "node:net";
 import { homedir } from "node:os";
 import { join } from "node:path";
@@ -19,16 +19,20 @@ const LIBPQ_FILES = {
 /** A field holds PEM text or a path. Without it, libpq's own file counts if it is there. */
 function pemOf(server: ServerSpec, field: keyof typeof LIBPQ_FILES): string | undefined {
   const given = server[field];
+  // Not even libpq's file: the controller must not show its certificate to a resource's server.
+  if (given === "") return undefined;
   if (given?.includes("-----BEGIN")) return given;
   const path = given ?? join(homedir(), ".postgresql", LIBPQ_FILES[field]);
   if (given === undefined && !existsSync(path)) return undefined;
   try {
+    // A custom resource may name this path, and a device or a pipe would never end.
+    if (field === "sslRootCert" && !statSync(path).isFile()) throw new Error("Not a file.");
     return readFileSync(path, "utf8");
   } catch (error) {
     // A key that is not valid PEM would be taken for a path, and must not be shown.
     const which = field === "sslKey" ? "the file" : named(path.slice(0, 200));
     throw new UserError(
-      `server.${field}: cannot read ${which} (${codeOf(error) ?? "error"}). Give a path or PEM text.`,
+      `server.${field}: cannot read ${which} (${codeOf(error) ?? "not a file"}). Give a path or PEM text.`,
     );
   }
 }

@@ -38,12 +38,14 @@ function isAbout({ claimIds }: Admission, claims: readonly string[]): boolean {
 }
 
 function refusalsOf(admission: Admission, problems: readonly Problem[]): string[] {
-  if (admission.request.type === "delete") return [];
+  const { request } = admission;
+  if (request.type === "delete") return [];
+  const fix = request.source.startsWith("urn:pulumi:")
+    ? "Create it first; if this stack does, pass its name output or dependsOn."
+    : "Create it first.";
   return problems.flatMap(({ severity, claims, message }) => {
     if (!isAbout(admission, claims)) return [];
-    if (severity === "missing-role") {
-      return [`${message} Create it first; if this stack does, pass its name output or dependsOn.`];
-    }
+    if (severity === "missing-role") return [`${message} ${fix}`];
     return severity === "refusal" ? [message] : [];
   });
 }

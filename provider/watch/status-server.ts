@@ -26,25 +26,35 @@ export function parseListenAddress(text: string): ListenAddress {
 
 type Statuses = ReadonlyMap<string, WatcherStatus>;
 
-async function answer(path: string, statuses: Statuses): Promise<[number, string, string]> {
+/** By path: whether all is well. */
+type Probes = Readonly<Record<string, () => boolean>>;
+
+async function answer(
+  path: string,
+  statuses: Statuses,
+  probes: Probes,
+): Promise<[number, string, string]> {
   const plain = "text/plain; charset=utf-8";
   if (path === "/metrics") {
     const { contentType, text } = await metricsOf(statuses);
     return [200, contentType, text];
   }
-  if (path !== "/healthz") return [404, plain, "There are /healthz and /metrics.\n"];
+  const probe = new Map(Object.entries(probes)).get(path);
+  if (!probe) return [404, plain, `There are ${Object.keys(probes).join(", ")} and /metrics.\n`];
   // Anyone may ask, so the reason stays in the log.
-  const isHealthy = [...statuses.values()].every(({ fault }) => fault === undefined);
-  return isHealthy ? [200, plain, "ok\n"] : [503, plain, "not working: see the log\n"];
+  return probe() ? [200, plain, "ok\n"] : [503, plain, "not working: see the log\n"];
 }
 
 /** Serves `/healthz` and `/metrics` for some watchers, by server. */
 export async function serveStatus(
   { host, port }: ListenAddress,
   statuses: () => Statuses,
+  probes: Probes = {
+    "/healthz": () => [...statuses().values()].every(({ fault }) => fault === undefined),
+  },
 ): Promise<{ address: AddressInfo; close: () => void }> {
   const server = createServer((request, response) => {
-    answer(request.url?.split("?")[0] ?? "", statuses()).then(
+    answer(request.url?.split("?")[0] ?? "", statuses(), probes).then(
       ([code, type, body]) => response.writeHead(code, { "content-type": type }).end(body),
       () => response.writeHead(500).end(),
     );

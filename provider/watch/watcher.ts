@@ -59,6 +59,7 @@ export class Watcher {
   /** What the last full pass saw, if it left nothing to try again. */
   private settled: { readonly fingerprint: string; readonly isClean: boolean } | undefined;
   private databases: readonly string[] = [];
+  private isCheckAsked = false;
   private retryMs = FIRST_RETRY_MS;
   /** These three are by the monotonic clock. */
   private checkAt = 0;
@@ -116,12 +117,19 @@ export class Watcher {
     emit({ level: "info", event: "stopped" });
   }
 
+  /** Looks for drift at the next poll, and not only when the interval is over. */
+  checkSoon(): void {
+    this.isCheckAsked = true;
+  }
+
   private async turn(stop: AbortSignal): Promise<void> {
     await this.follow();
     while (this.untilDue() === 0 && !stop.aborted) await this.seeToWindows();
     if (stop.aborted) return;
 
-    if (!this.check && performance.now() >= this.checkAt) {
+    if (!this.check && (this.isCheckAsked || performance.now() >= this.checkAt)) {
+      this.isCheckAsked = false;
+      this.checkAt = 0;
       const abort = new AbortController();
       const ended = this.checkForDrift(abort.signal).finally(() => (this.check = undefined));
       this.check = { abort, ended };
