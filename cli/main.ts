@@ -2,6 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { UserError } from "../provider/spec/user-error";
 import { addClaims } from "./commands/claims";
+import { addController } from "./commands/controller";
 import { addDoctor } from "./commands/doctor";
 import { addForget } from "./commands/forget";
 import { addSync } from "./commands/sync";
@@ -22,6 +23,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addWatch,
   addClaims,
   addForget,
+  addController,
   addDoctor,
   addReport,
   addWhoCan,

@@ -1,3 +1,5 @@
+export { Controller } from "./controller";
+export type { ControllerArgs, ControllerAwsArgs } from "./controller-args";
 export { DatabaseSecret } from "./database-secret";
 export type { ConnectionField, DatabaseSecretArgs } from "./database-secret-args";
 export { Manifests } from "./manifests";

@@ -1,0 +1,87 @@
+import { POLICY_ROOM, sizeOf } from "../../../components/aws/people/document";
+import {
+  identityFault,
+  loginFault,
+  personStatements,
+  type Person,
+} from "../../../components/aws/people/statements";
+import { personRole } from "../../../provider/formats/manifests/lunar-people";
+import type { IamLogin } from "../../../provider/formats/manifests/status";
+import type { ManifestFault } from "../../../provider/formats/manifests/translation";
+import { entryOf, groupBy } from "../../../provider/plan/collections";
+import { LEVELS } from "../../../provider/spec/levels";
+import { named } from "../../../provider/spec/user-error";
+import { establishedFirst, type Entry } from "../entries";
+import type { AwsSettings, Settings } from "../settings";
+import type { Wish } from "../wishes";
+
+function identityOf(name: string, { domain }: AwsSettings): string {
+  return `${name}@${domain}`;
+}
+
+/**
+ * The people who cannot have their role, by resource. "a.b" and "a_b" are two people with one
+ * role, and each would get the other's access.
+ */
+export function loginFaults(
+  entries: readonly Entry[],
+  { aws, translation }: Settings,
+): Map<string, ManifestFault[]> {
+  const faults = new Map<string, ManifestFault[]>();
+  const names = new Map<string, string>();
+  for (const { status } of entries) {
+    const name = status.iamLogin?.name;
+    if (name !== undefined) names.set(personRole(name, translation), name);
+  }
+  const path = ["spec", "name"];
+  for (const { id, manifest } of establishedFirst(entries)) {
+    if (manifest?.kind !== "PostgreSQLUser") continue;
+    const { name } = manifest.spec;
+    const role = personRole(name, translation);
+    const invalid = aws && (identityFault(identityOf(name, aws)) ?? loginFault(role));
+    if (invalid) faults.set(id, [{ path, message: invalid, isTransient: false }]);
+    else if (entryOf(names, role, () => name) !== name) {
+      const message = `gives role ${named(role)}, which is that of ${named(names.get(role) ?? "")}.`;
+      faults.set(id, [{ path, message, isTransient: true }]);
+    }
+  }
+  return faults;
+}
+
+/** What a person's claims ask of IAM. */
+export function loginOf({ manifest, claims }: Wish): IamLogin | undefined {
+  const windows = claims
+    .flatMap(({ declaration: { spec } }) =>
+      spec.kind === "User" ? LEVELS.flatMap((level) => spec[level]) : [],
+    )
+    .map(({ start, stop }) => ({ ...(start && { start }), ...(stop && { stop }) }));
+  const isPerson = manifest?.kind === "PostgreSQLUser" && windows.length > 0;
+  return isPerson ? { name: manifest.spec.name, windows } : undefined;
+}
+
+/** In the order given. Windows that have closed are left out, and so take no room. */
+export function peopleOf(
+  logins: readonly IamLogin[],
+  aws: AwsSettings,
+  settings: Settings,
+): Person[] {
+  const instant = (time: string | undefined): number | undefined =>
+    time === undefined ? undefined : Date.parse(time);
+  return [...groupBy(logins, ({ name }) => name)].flatMap(([name, own]) => {
+    const windows = own
+      .flatMap((login) => login.windows)
+      .map(({ start, stop }) => ({ start: instant(start), stop: instant(stop) }))
+      .filter(({ stop = Infinity }) => stop > Date.now());
+    const access = [{ target: aws.target, login: personRole(name, settings.translation), windows }];
+    return windows.length > 0 ? [{ name, identity: identityOf(name, aws), access }] : [];
+  });
+}
+
+export function fitsOnePolicy(person: Person): boolean {
+  try {
+    return sizeOf(personStatements(person)) <= POLICY_ROOM;
+  } catch {
+    // A status is anybody's to edit who may, and must not stop the others' policies.
+    return false;
+  }
+}

@@ -1,0 +1,113 @@
+import { isDeepStrictEqual } from "node:util";
+import { IAM, paginateListPolicies } from "@aws-sdk/client-iam";
+import { named, UserError } from "../../../provider/spec/user-error";
+import { log } from "../log";
+import type { AwsSettings } from "../settings";
+
+const MOST_VERSIONS = 5;
+
+/** The managed policies `<name>-0`, `<name>-1` and so on. */
+export class Policies {
+  private readonly iam: IAM;
+  /** A description never changes, so it shows whose a policy is. */
+  private readonly description: string;
+
+  constructor(
+    private readonly aws: AwsSettings,
+    keeper: string,
+  ) {
+    const { target, profile, credentials } = aws;
+    const requestHandler = { connectionTimeout: 10_000, socketTimeout: 30_000 };
+    this.iam = new IAM({ region: target.region, profile, credentials, requestHandler });
+    this.description = `Kept by the pgaccess controller ${keeper}`;
+  }
+
+  /** From the last to the first, and then the surplus: so nobody is ever without a statement. */
+  async write(documents: readonly string[]): Promise<void> {
+    const existing = await this.list();
+    for (const [index, document] of [...documents.entries()].reverse()) {
+      const found = existing.get(index);
+      if (found) await this.update(found.arn, found.version, document);
+      await this.attach(found?.arn ?? (await this.create(index, document)));
+    }
+    for (const [index, { arn }] of existing) if (index >= documents.length) await this.delete(arn);
+  }
+
+  close(): void {
+    this.iam.destroy();
+  }
+
+  private async list(): Promise<Map<number, { arn: string; version: string }>> {
+    const { policyName, policyPath } = this.aws;
+    const found = new Map<number, { arn: string; version: string }>();
+    const query = { Scope: "Local", PathPrefix: policyPath } as const;
+    for await (const page of paginateListPolicies({ client: this.iam }, query)) {
+      for (const { PolicyName: name = "", Arn: arn = "" } of page.Policies ?? []) {
+        const [, base, index] = /^(.*)-(0|[1-9]\d*)$/.exec(name) ?? [];
+        if (base !== policyName) continue;
+        const { Policy: policy } = await this.iam.getPolicy({ PolicyArn: arn });
+        if (policy?.Description !== this.description) {
+          throw new UserError(
+            `Policy ${named(name)} is not this controller's. Set another --aws-policy-name.`,
+          );
+        }
+        found.set(Number(index), { arn, version: policy.DefaultVersionId ?? "" });
+      }
+    }
+    return found;
+  }
+
+  private async create(index: number, document: string): Promise<string> {
+    const { Policy: { Arn: arn = "" } = {} } = await this.iam.createPolicy({
+      PolicyName: `${this.aws.policyName}-${index}`,
+      Path: this.aws.policyPath,
+      Description: this.description,
+      PolicyDocument: document,
+    });
+    log({ level: "info", event: "policy-created", arn });
+    return arn;
+  }
+
+  private async update(PolicyArn: string, VersionId: string, document: string): Promise<void> {
+    const { PolicyVersion: current } = await this.iam.getPolicyVersion({ PolicyArn, VersionId });
+    const text = decodeURIComponent(current?.Document ?? "null");
+    if (isDeepStrictEqual(JSON.parse(text), JSON.parse(document))) return;
+    await this.deleteVersions(PolicyArn, MOST_VERSIONS - 2);
+    await this.iam.createPolicyVersion({ PolicyArn, PolicyDocument: document, SetAsDefault: true });
+    log({ level: "info", event: "policy-changed", arn: PolicyArn });
+  }
+
+  /** Keeps the version in force, and the newest few of the others. */
+  private async deleteVersions(PolicyArn: string, kept: number): Promise<void> {
+    const { Versions: versions = [] } = await this.iam.listPolicyVersions({ PolicyArn });
+    const numberOf = ({ VersionId = "" }): number => Number(VersionId.slice(1));
+    const others = versions
+      .filter(({ IsDefaultVersion }) => !IsDefaultVersion)
+      .sort((a, b) => numberOf(b) - numberOf(a));
+    for (const { VersionId } of others.slice(kept)) {
+      await this.iam.deletePolicyVersion({ PolicyArn, VersionId });
+    }
+  }
+
+  private async rolesWith(PolicyArn: string): Promise<string[]> {
+    const query = { PolicyArn, EntityFilter: "Role", MaxItems: 1000 } as const;
+    const { PolicyRoles: roles = [] } = await this.iam.listEntitiesForPolicy(query);
+    return roles.map(({ RoleName = "" }) => RoleName);
+  }
+
+  private async attach(PolicyArn: string): Promise<void> {
+    const attached = await this.rolesWith(PolicyArn);
+    for (const RoleName of this.aws.loginRoles.filter((role) => !attached.includes(role))) {
+      await this.iam.attachRolePolicy({ RoleName, PolicyArn });
+    }
+  }
+
+  private async delete(PolicyArn: string): Promise<void> {
+    for (const RoleName of await this.rolesWith(PolicyArn)) {
+      await this.iam.detachRolePolicy({ RoleName, PolicyArn });
+    }
+    await this.deleteVersions(PolicyArn, 0);
+    await this.iam.deletePolicy({ PolicyArn });
+    log({ level: "info", event: "policy-deleted", arn: PolicyArn });
+  }
+}

@@ -1,0 +1,48 @@
+import { setMaxListeners } from "node:events";
+import { isDefined, unique } from "../../provider/plan/collections";
+import { parseListenAddress, serveStatus } from "../../provider/watch/status-server";
+import { untilSignalled } from "../signals";
+import { Controller } from "./controller";
+import { Api, type ApiObject } from "./kubernetes/api";
+import { log } from "./log";
+import type { ControllerOptions } from "./options";
+import { settingsOf } from "./settings";
+
+/** Unique to a cluster, so that two clusters on one server never take each other's claims for lost. */
+async function clusterId(api: Api): Promise<string> {
+  return (await api.send<ApiObject>("GET", "/api/v1/namespaces/kube-system")).metadata.uid;
+}
+
+export async function runController(options: ControllerOptions): Promise<void> {
+  const settings = settingsOf(options, process.env);
+  // To lunarway's controller, "0" is no address.
+  const addresses = unique([options.listen, options.metricsAddr, options.healthProbeBindAddress])
+    .filter(isDefined)
+    .filter((text) => text !== "0")
+    .map(parseListenAddress);
+  const api = await Api.open(options.kubeconfig);
+  const controllerId = options.controllerId ?? (await clusterId(api));
+  const controller = new Controller(api, { ...settings, controllerId });
+  if (options.managerRoleName !== undefined) {
+    const message = "--manager-role-name has no effect: the admin manages each role itself.";
+    log({ level: "warning", event: "flag-ignored", message });
+  }
+
+  // A restart mends no server that is down, and would stop the work on the others.
+  const probes = { "/healthz": () => true, "/readyz": () => controller.isReady };
+  const listeners = [];
+  try {
+    for (const address of addresses) {
+      const listener = await serveStatus(address, () => controller.statuses, probes);
+      listeners.push(listener);
+      log({ level: "info", event: "listening", port: listener.address.port });
+    }
+    const servers = settings.servers.map(({ address }) => address);
+    log({ level: "info", event: "controller-started", controllerId, servers });
+    const stop = untilSignalled();
+    setMaxListeners(0, stop);
+    await controller.run(stop);
+  } finally {
+    for (const { close } of listeners) close();
+  }
+}

@@ -1,0 +1,203 @@
+import { runCli } from "../../support/cli";
+import { eventually, useController } from "../../support/controller";
+import { DirectStack } from "../../support/direct-stack";
+import { fromSecret, lunar, secret, value } from "../../support/manifests";
+
+jest.setTimeout(600_000);
+
+const { cluster, server, can, run, exists, asAdmin, letIn, host, entry, ...steps } =
+  useController();
+const { install, startController, apply, running, reaches, remove, service, serviceUser } = steps;
+
+const person = (name, spec, namespace) =>
+  lunar("PostgreSQLUser", name, { name, ...spec }, namespace);
+const withSpec = (object, spec) => ({ ...object, spec: { ...object.spec, ...spec } });
+const ledger = (sql) => server.sql(sql, "pgaccess");
+
+const pulumiRole = () =>
+  new DirectStack({ default: server.admin }).up({ "CustomRole:of_pulumi": {} });
+
+test("a namespace gets no other's Secret or role, nor the admin, even with --adopt", async () => {
+  await asAdmin("CREATE USER legacy PASSWORD 'old'; CREATE ROLE indirect");
+  await server.sql(`GRANT ${server.superuser.user} TO indirect`);
+  await pulumiRole();
+  await startController({ adopt: true });
+  await running(service("orders"), person("kim.lee", { read: [entry("orders")] }, "a"));
+  const as = (name, spec) => withSpec(serviceUser(name, [], "b"), spec);
+  const stolen = value("stolen");
+  const credentials = { host: host(), user: value(server.admin.user), password: stolen };
+  const cases = [
+    ["Failed", as("peek", { password: fromSecret("orders", "password") }), /"b" does not exist/],
+    ["Failed", as("orders", { password: stolen }), /"orders" is declared by .*\/a/],
+    ["Failed", as("p", { username: "iam_developer_kim_lee" }), /is declared by/],
+    ["Failed", withSpec(person("k", {}, "b"), { name: "kim_lee" }), /is that of "kim.lee"/],
+    ["Failed", as("pulumi", { username: "of_pulumi" }), /is declared by/],
+    [
+      "Failed",
+      service("db", "b", { name: "orders", user: value("db") }),
+      /Database "orders" is declared/,
+    ],
+    ["Invalid", as("admin", { username: server.admin.user }), /is the admin/],
+    ["Invalid", as("iam", { username: "rds_iam" }), /belongs to the server/],
+    ["Invalid", service("postgres", "b", { user: value("own") }), /belongs to the server/],
+    ["Invalid", serviceUser("j1", [server.admin.user], "b"), /is the admin/],
+    ["Invalid", serviceUser("j2", [server.superuser.user], "b"), /is a superuser/],
+    ["Invalid", serviceUser("j3", ["indirect"], "b"), /leads to .* a superuser/],
+    ["Invalid", serviceUser("j4", ["pg_execute_server_program"], "b"), /as good as/],
+    [
+      "Failed",
+      as("elsewhere", { host: value(`localhost:${server.port}`) }),
+      /neither a configured/,
+    ],
+    // The configured server's address, so that a shared connection would let it in.
+    ["Failed", lunar("PostgreSQLHostCredentials", "own", credentials, "b"), /password/],
+    ["Failed", service("via", "b", { host: undefined, hostCredentials: "own" }), /password/],
+  ];
+  const roles = () => server.sql("SELECT rolname, rolpassword FROM pg_authid ORDER BY 1");
+  const before = await roles();
+  await apply(...cases.map(([, objects]) => objects));
+  for (const [phase, objects, error] of cases) await reaches(phase, [objects].flat()[0], error);
+  expect(await roles()).toEqual(before);
+
+  await remove(...cases.map(([, objects]) => [objects].flat()[0]));
+  expect(await roles()).toEqual(before);
+  await running(serviceUser("legacy", [], "b"));
+  expect(await can("legacy", "postgres")).toBe(true);
+});
+
+test("isolated namespaces need the allow-list, and lose what is taken off it", async () => {
+  await asAdmin("CREATE USER legacy");
+  const start = await install({ isolateNamespaces: true });
+  let controller = await start();
+  const reporting = lunar("CustomRole", "all", { grants: [{ privileges: ["SELECT"] }] }, "b");
+  await running(service("orders"), service("billing", "b"), reporting, [
+    serviceUser("analyst", ["all"], "b"),
+    person("kim", { read: [entry("orders")] }, "a"),
+  ]);
+  for (const name of ["orders", "billing"])
+    await run(name, name, "CREATE TABLE public.things (id int)");
+  expect(await can("analyst", "billing", "TABLE public.things")).toBe(true);
+  expect(await can("analyst", "orders")).toBe(false);
+
+  const asking = [
+    [serviceUser("joiner", ["orders_read"], "b"), /no role "orders_read".*--allow-role/],
+    [serviceUser("monitor", ["pg_monitor"], "b"), /no role "pg_monitor"/],
+    [person("lee", { read: [entry("orders")] }, "b"), /no database "orders".*--allow-database/],
+    [person("kim", { read: [entry("billing")] }, "b"), /is declared by/],
+  ];
+  const legacy = serviceUser("legacy", [], "b");
+  await apply(legacy, ...asking.map(([object]) => object));
+  for (const [object, error] of asking) await reaches("Failed", object, error);
+  await reaches("Failed", legacy, /exists, and nothing declares it.*--adopt/);
+
+  await controller.stop();
+  const roles = ["b/orders_read", "*/pg_monitor", "b/iam_developer_kim"];
+  controller = await start([
+    ...roles.map((it) => `--allow-role=${it}`),
+    "--allow-database=b/orders",
+  ]);
+  for (const [object] of asking) await reaches("Running", object);
+  const readers = ["joiner", "analyst", await letIn("lee")];
+  const access = () =>
+    Promise.all(readers.map((role) => can(role, "orders", "TABLE public.things")));
+  await eventually(async () => expect(await access()).toEqual([true, true, true]));
+
+  await controller.stop();
+  await start();
+  await eventually(async () => expect(await access()).toEqual([false, false, false]));
+  expect(await can("joiner", "postgres")).toBe(true);
+});
+
+test("a restart sends nothing, and finds what changed or went meanwhile, but only its own", async () => {
+  await pulumiRole();
+  const other = await startController({ controllerId: "other", namespaces: ["b"] });
+  const ofOther = serviceUser("of-other", [], "b");
+  await running(ofOther);
+  await other.stop();
+  await steps.forceRemove(ofOther);
+
+  const start = await install();
+  let controller = await start();
+  const [gone, waiting] = [serviceUser("gone"), serviceUser("waiting")];
+  await running(service("orders"), gone, waiting);
+  await controller.stop();
+  const [{ last }] = await ledger("SELECT max(id) AS last FROM pgaccess.audit");
+
+  await steps.forceRemove(gone);
+  await cluster.remove(waiting);
+  expect(await can("waiting", "postgres")).toBe(true);
+  controller = await start();
+  await remove(waiting);
+  await eventually(async () => expect(await exists("gone")).toBe(false));
+  const sent = await ledger(`SELECT statement FROM pgaccess.audit WHERE id > ${last}`);
+  expect(sent.filter(({ statement }) => !/gone|waiting/.test(statement))).toEqual([]);
+  for (const role of ["of_pulumi", "of-other", "orders"]) expect(await exists(role)).toBe(true);
+
+  await controller.stop();
+  await apply(secret("orders", { password: "rotated-password" }, "a"));
+  await start();
+  await eventually(() => server.as("orders", "rotated-password", "orders", "SELECT 1"));
+});
+
+test("it outlives the API server and PostgreSQL, and a finalizer waits for the role", async () => {
+  const controller = await startController();
+  const [first, second] = [serviceUser("first"), serviceUser("second")];
+  await running(first, second);
+
+  // Stopped, it cannot follow until the API server has forgotten the deletion.
+  controller.child.kill("SIGSTOP");
+  await cluster.pause();
+  await cluster.resume();
+  await steps.forceRemove(first);
+  await cluster.pause();
+  controller.child.kill("SIGCONT");
+  await eventually(async () => expect((await controller.get("/readyz")).status).toBe(503));
+  expect((await controller.get("/healthz")).status).toBe(200);
+  await cluster.resume();
+  await eventually(async () => expect(await exists("first")).toBe(false));
+  expect(await can("second", "postgres")).toBe(true);
+  // An API server refuses everyone until it has loaded its RBAC.
+  controller.output.stdout = "";
+
+  await server.pause();
+  await cluster.remove(second);
+  await reaches("Failed", second);
+  await server.resume();
+  await remove(second);
+  expect(await exists("second")).toBe(false);
+});
+
+test("of two replicas one writes, and the other takes over when it dies", async () => {
+  const start = await install();
+  const leader = await start();
+  await running(service("orders"));
+  const standby = await start();
+  const users = [1, 2, 3, 4, 5].map((number) => serviceUser(`user${number}`, ["orders_read"]));
+  await running(users);
+  expect(standby.events("wrote")).toEqual([]);
+
+  await cluster.remove(users[0]);
+  await leader.stop("SIGKILL");
+  await running(serviceUser("later", ["orders_read"]));
+  await remove(users[0], users[1]);
+  const logins = ["user1", "user2", "user3", "later"].map((role) => can(role, "orders"));
+  expect(await Promise.all(logins)).toEqual([false, false, true, true]);
+  expect(standby.events("leading")).toHaveLength(1);
+  expect(await runCli(["sync", "--dry-run"], { env: server.env })).toMatchObject({ code: 0 });
+});
+
+test("a service that moves to another name of the same server keeps its roles", async () => {
+  const alias = { ...server.admin, host: "localhost" };
+  await startController({ servers: { main: server.admin, alias } });
+  const [orders, password] = service("orders");
+  await running(orders, password);
+  const oid = () => server.sql("SELECT 'orders_read'::regrole::oid");
+  const before = await oid();
+
+  await running(withSpec(orders, { host: value(`localhost:${server.port}`) }));
+  expect(await oid()).toEqual(before);
+  expect(await can("orders", "orders")).toBe(true);
+  expect(
+    await ledger("SELECT DISTINCT split_part(source, '@', 2) AS at FROM pgaccess.claims"),
+  ).toEqual([{ at: `localhost:${server.port}` }]);
+});
