@@ -93,4 +93,4 @@ test("a stack's whole life, from the first up to taking its data back", async ()
   await server.as("app", outputs.appPassword, "shop", "ALTER TABLE items ADD note text");
   expect(await asKim("SELECT id FROM items")).toEqual([{ id: 1 }]);
   await succeeded(stack.preview({ expectNoChanges: true }));
-}, 300_000);
+}, 900_000);

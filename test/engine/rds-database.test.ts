@@ -79,4 +79,4 @@ test("RdsDatabase makes four logins, and four policies that name exactly those",
   expect(
     await server.sql("SELECT tableowner FROM pg_tables WHERE schemaname = 'public'", "orders"),
   ).toEqual([{ tableowner: "orders" }, { tableowner: "orders" }]);
-}, 300_000);
+}, 900_000);

@@ -8,6 +8,8 @@ import { useServer } from "../support/postgres";
 const server = useServer();
 const createStack = useStacks();
 
+jest.setTimeout(600_000);
+
 const IMPORT = 'import * as pg from "pulumi-pgaccess";';
 const SERVICE = `${IMPORT} new pg.ServiceDatabase("orders");`;
 

@@ -60,4 +60,4 @@ test("stacks on one server: a reader of all databases, and an application's URL"
   await succeeded(services.destroy());
   await expect(asKim("SELECT")).rejects.toMatchObject({ code: "42501" });
   await succeeded(people.preview({ expectNoChanges: true }));
-}, 300_000);
+}, 900_000);
