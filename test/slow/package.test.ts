@@ -1,0 +1,129 @@
+import * as fs from "node:fs";
+import * as path from "node:path";
+import { pathToFileURL } from "node:url";
+import { devDependencies } from "../../package.json";
+import { checkout } from "../../tools/checkout";
+import { run } from "../../tools/run";
+import { createScratch } from "../../tools/scratch";
+import { useStacks } from "../support/engine";
+import { succeeded } from "../support/engine-checks";
+import { useServer } from "../support/postgres";
+
+const server = useServer();
+const createStack = useStacks();
+
+const INSTALL_TIMEOUT_MS = 1_200_000;
+const QUICKSTART = fs.readFileSync(path.join(checkout, "examples/quickstart/index.ts"), "utf8");
+
+let scratch;
+beforeAll(() => void (scratch = createScratch("package")));
+afterAll(() => scratch.remove());
+
+/** A copy of the checkout as a fresh clone has it, with the changes that are not committed yet. */
+async function copyOfCheckout(name) {
+  const directory = path.join(scratch.directory, name);
+  const listed = await run(
+    "git",
+    ["ls-files", "-z", "--cached", "--others", "--exclude-standard"],
+    {
+      cwd: checkout,
+    },
+  );
+  for (const file of listed.split("\0").filter(Boolean)) {
+    const from = path.join(checkout, file);
+    if (fs.existsSync(from)) fs.cpSync(from, path.join(directory, file));
+  }
+  return directory;
+}
+
+async function tarball() {
+  const cwd = await copyOfCheckout("packed");
+  fs.symlinkSync(path.join(checkout, "node_modules"), path.join(cwd, "node_modules"));
+  const [{ filename, files }] = JSON.parse(
+    await run("npm", ["pack", "--json", "--silent"], { cwd }),
+  );
+  const paths = files.map((file) => file.path);
+  expect(paths).toContain("dist/provider/resources/provider.js");
+  expect(paths.filter((file) => /^(test|tools|examples)\/|tsbuildinfo/.test(file))).toEqual([]);
+  return path.join(cwd, filename);
+}
+
+async function gitUrl() {
+  const cwd = await copyOfCheckout("repository");
+  const git = (...args) =>
+    run("git", ["-c", "user.name=test", "-c", "user.email=test@example.com", ...args], { cwd });
+  await git("init");
+  await git("add", "--all");
+  await git("commit", "--no-gpg-sign", "--message=Everything");
+  return `git+${pathToFileURL(cwd).href}`;
+}
+
+async function projectWith(name, source) {
+  const cwd = path.join(scratch.directory, name);
+  fs.mkdirSync(cwd);
+  fs.writeFileSync(path.join(cwd, "package.json"), '{ "private": true }');
+  fs.writeFileSync(path.join(cwd, "Pulumi.yaml"), `name: ${name}\nruntime: nodejs\n`);
+  const sdk = `@pulumi/pulumi@${devDependencies["@pulumi/pulumi"]}`;
+  await run("npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", sdk, source], {
+    cwd,
+  });
+  return cwd;
+}
+
+async function expectUpAndDestroy(cwd) {
+  const stack = await createStack({ cwd, program: QUICKSTART, env: server.env });
+  const { alicePassword } = (await succeeded(stack.up())).outputs;
+  const asAlice = () => server.as("alice", alicePassword, "orders", "SELECT user");
+  expect(await asAlice()).toEqual([{ user: "alice" }]);
+
+  // State must work on another machine, so it may name no path.
+  const { deployment } = await stack.exportState({ showSecrets: true });
+  expect(JSON.stringify(deployment.resources.map(({ inputs }) => inputs))).not.toContain(cwd);
+
+  await succeeded(stack.destroy());
+  await expect(asAlice()).rejects.toMatchObject({ code: "28P01" });
+}
+
+function typeCheck(cwd, source, module, resolution) {
+  fs.writeFileSync(path.join(cwd, "check.ts"), source);
+  const flags = `--strict --noEmit --skipLibCheck --target es2022 --module ${module} --moduleResolution ${resolution}`;
+  return run(
+    process.execPath,
+    [require.resolve("typescript/bin/tsc"), ...flags.split(" "), "check.ts"],
+    {
+      cwd,
+    },
+  );
+}
+
+test(
+  "a project installs the tarball, without the optional peers, and runs up and destroy",
+  async () => {
+    const cwd = await projectWith("from-tarball", await tarball());
+    const scope = path.join(cwd, "node_modules", "@pulumi");
+    expect(fs.readdirSync(scope).filter((name) => /aws|kubernetes/.test(name))).toEqual([]);
+
+    await expectUpAndDestroy(cwd);
+
+    const fromEsm = 'import { User } from "pulumi-pgaccess"; console.log(typeof User)';
+    expect(await run(process.execPath, ["--input-type=module", "-e", fromEsm], { cwd })).toBe(
+      "function\n",
+    );
+
+    // Projects from Pulumi's older templates resolve modules without reading "exports".
+    const typed = `${QUICKSTART}
+      import type { RdsDatabaseArgs } from "pulumi-pgaccess/aws";
+      export const iam: RdsDatabaseArgs["iam"] = { read: false };
+      // @ts-expect-error
+      new pg.User("kim", { pasword: "x" });`;
+    await typeCheck(cwd, typed, "node16", "node16");
+    await typeCheck(cwd, typed, "commonjs", "node10");
+  },
+  INSTALL_TIMEOUT_MS,
+);
+
+test(
+  "a project installs from a git URL, and runs up and destroy",
+  async () => expectUpAndDestroy(await projectWith("from-git", await gitUrl())),
+  INSTALL_TIMEOUT_MS,
+);
