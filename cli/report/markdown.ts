@@ -99,9 +99,11 @@ export function markdownOf(report: Report): string {
   const [own, drift] = [linesOf(report, false), linesOf(report, true)];
   const { sql, driftSql } = scriptsOf(report);
   const inFull = report.hazards.map(hazardLine);
+  const mayFitInFull = Buffer.byteLength(inFull.join("\n")) < MOST_BYTES;
   let markdown = "";
   for (const detail of details()) {
     const { subjects } = detail;
+    if (subjects === undefined && !mayFitInFull) continue;
     const hazards = subjects === undefined ? inFull : shortHazardLines(report.hazards, subjects);
     const repairs = [...tableBlock(drift, detail), ...sqlBlock(driftSql, detail)];
     const blocks = [
