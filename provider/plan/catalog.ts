@@ -155,6 +155,8 @@ export interface ReadDetail {
   /** Large objects are read even where nobody was granted anything on them. */
   readonly largeObjects: boolean;
   readonly links: boolean;
+  /** Kinds that are not read at all. Default: none. */
+  readonly skips?: readonly ObjectKind[] | undefined;
 }
 
 export function settingsKey(role: string | undefined, database: string | undefined): string {

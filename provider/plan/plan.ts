@@ -19,6 +19,7 @@ import { roleChanges } from "./diff/roles";
 import { sweepOf } from "./diff/sweep";
 import { inFocus, isOwn, touchesOpaque, type Focus } from "./focus";
 import { checkClaim } from "./refusals";
+import { Relevance } from "./relevance";
 import { needsOf } from "./scope";
 import { simulate } from "./simulate";
 import { describeStatement } from "./sql/describe";
@@ -101,26 +102,30 @@ export function plan(world: World, { focus, passwords = new Set(), allows }: Pla
   };
 
   const versions = allVersions(world);
-  stage(roleChanges(versions, catalog, passwords, notify));
+  const relevance = new Relevance(world, focus);
+  const own = relevance.aboutSubjects(versions);
+  stage(roleChanges(own, catalog, passwords, notify));
   for (const claim of world.claims) {
     if (isActive(claim) && focus.claims.has(claim.id)) checkClaim(claim, now(), notify);
   }
-  stage(databaseCreations(versions, catalog));
-  stage(databaseAlterations(versions, catalog, notify));
+  stage(databaseCreations(own, catalog));
+  stage(databaseAlterations(own, catalog, notify));
   stage([...schemaChanges(versions, catalog, notify), ...schemaDrops(versions, catalog)]);
-  take(extensionChanges(versions, catalog, notify));
+  take(extensionChanges(own, catalog, notify));
 
-  const wanted = wantedOf(now(), notify);
+  const wanted = wantedOf(now(), notify, relevance);
   const passing = handOvers(wanted.joined, catalog);
   const removals = removalsOf(now(), passing);
   const sweep = sweepOf(versions, removals, catalog.admin, focus.bounds);
   const drops = databaseDrops(now());
-  for (const site of siteRules(wanted.grants, now(), notify)) {
+  const privileges = relevance.privileges(wanted.grants, sweep, catalog);
+  for (const site of siteRules(privileges.grants, now(), notify)) {
     const isDropped = drops.some((drop) => databaseOf(drop) === site.database);
-    if (!isDropped) take(privilegeChanges(site, sweep));
+    if (!isDropped) take(privilegeChanges(site, privileges.sweep));
   }
   take(disablings(removals, catalog));
-  const memberships = membershipChanges(wanted.memberships, sweep, removals, catalog);
+  const joining = relevance.memberships(wanted.memberships, sweep);
+  const memberships = membershipChanges(joining.rules, joining.sweep, removals, catalog);
   stage(withoutIamLockouts(inFocus(memberships, focus), now(), notify));
   take(startingRoleChanges(wanted.joined, sweep, catalog));
   take(connectionEnds(changes, { before: world.catalog, after: catalog }, world.claims, removals));

@@ -1,11 +1,14 @@
 import { kindOf, objectsOf } from "../spec/grant";
+import { ALL_KINDS, OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
 import { isSystemSchema, type ReadDetail } from "./catalog";
 import { isRoleSpec, subjectOf, type Claim, type World } from "./claim";
 import { unique } from "./collections";
 import type { Focus } from "./focus";
 import { PLATFORM_DATABASES } from "./platform";
+import { grantsIn } from "./refusals";
+import { Relevance } from "./relevance";
 import { databasesOf } from "./wanted/sites";
-import { wantedOf, type Wanted } from "./wanted/wanted";
+import { ignoreProblems, wantedOf, type Wanted } from "./wanted/wanted";
 
 /** A database that a plan must see inside, and for whom. */
 export interface Need {
@@ -62,7 +65,8 @@ export function needsOf(wanted: Wanted, world: World, focus: Focus): Need[] {
 
 /** The databases that must be read to plan for the focus. The world needs no contents yet. */
 export function databasesToRead(world: World, focus: Focus): string[] {
-  return unique(needsOf(wantedOf(world), world, focus).map(({ database }) => database));
+  const wanted = wantedOf(world, ignoreProblems, new Relevance(world, focus));
+  return unique(needsOf(wanted, world, focus).map(({ database }) => database));
 }
 
 /** The roles of which a plan must know what they own and where they hold privileges. */
@@ -83,11 +87,7 @@ export function detailToRead({
 }: {
   readonly claims: readonly Pick<Claim, "spec" | "previous">[];
 }): ReadDetail {
-  const grants = claims
-    .flatMap(({ spec, previous }) => [spec, ...previous])
-    .flatMap((spec) =>
-      spec.kind === "Database" ? [] : spec.kind === "Grant" ? [spec] : spec.grants,
-    );
+  const grants = claims.flatMap(({ spec, previous }) => [spec, ...previous]).flatMap(grantsIn);
   const listed = (names: string | string[] | undefined): string[] =>
     Array.isArray(names) ? names : [];
   const insertsIntoSome = grants.some(
@@ -107,4 +107,29 @@ export function detailToRead({
     largeObjects: grants.some((grant) => kindOf(grant) === "largeObject"),
     links: insertsIntoSome || grants.some(({ except }) => except?.length),
   };
+}
+
+/** Implied privileges and access entries reach these, whatever a grant names. */
+const ALWAYS_READ: readonly ObjectKind[] = ["schema", "table", "column", "sequence"];
+
+/** The kinds of object that no claim names, and on which no traced role holds anything. */
+export function kindsToSkip({ claims, catalog }: World, { bounds }: Focus): ObjectKind[] {
+  const specs = claims.flatMap(({ spec, previous }) => [spec, ...previous]);
+  const needed = new Set([
+    ...ALWAYS_READ,
+    ...specs.flatMap(grantsIn).map(kindOf),
+    ...(bounds?.kinds ?? []),
+  ]);
+  const mayOwn = specs.some((spec) => spec.kind === "User" && spec.owningWrite.length > 0);
+  const held = unique(
+    [...catalog.dependencies.values()]
+      .flat()
+      .flatMap((it) => (it.type === "privilege" ? it.relation : [])),
+  );
+  return ALL_KINDS.filter((kind) => {
+    const { catalog: source, defaults } = OBJECT_KINDS[kind];
+    // Large objects are counted under pg_largeobject, and read from pg_largeobject_metadata.
+    const isHeld = held.some((relation) => source.relation.startsWith(relation));
+    return !needed.has(kind) && !isHeld && !(mayOwn && defaults);
+  });
 }

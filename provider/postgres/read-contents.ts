@@ -48,7 +48,10 @@ const LINKS = `
   JOIN pg_namespace pn ON pn.oid = p.relnamespace`;
 
 function contentsSql(detail: ReadDetail): string {
-  const groups = ALL_KINDS.filter((kind) => OBJECT_KINDS[kind].within !== "server").map((kind) =>
+  const kinds = ALL_KINDS.filter(
+    (kind) => OBJECT_KINDS[kind].within !== "server" && !detail.skips?.includes(kind),
+  );
+  const groups = kinds.map((kind) =>
     groupsSql(kind, {
       where: filtersOf(kind, detail),
       internal: `o.oid IN (SELECT objid FROM extension_members

@@ -3,7 +3,7 @@ import type { Ledger } from "../ledger/read";
 import type { Catalog, ReadDetail } from "../plan/catalog";
 import type { World } from "../plan/claim";
 import type { Focus } from "../plan/focus";
-import { databasesToRead, detailToRead } from "../plan/scope";
+import { databasesToRead, detailToRead, kindsToSkip } from "../plan/scope";
 import type { Pool } from "../postgres/pool";
 import { readCluster, type Trace } from "../postgres/read-cluster";
 import { readContents } from "../postgres/read-contents";
@@ -31,6 +31,7 @@ export function viewOf(pool: Pool, ledger: Ledger, catalog: Catalog): View {
 function covers(read: ReadDetail | undefined, needed: ReadDetail): boolean {
   return (
     read !== undefined &&
+    (read.skips ?? []).every((kind) => needed.skips?.includes(kind)) &&
     (read.links || !needed.links) &&
     (read.largeObjects || !needed.largeObjects) &&
     needed.columnsOf.every((table) => read.columnsOf.includes(table)) &&
@@ -46,7 +47,12 @@ export function withContents(
   signal?: AbortSignal,
 ): Promise<View> {
   const { world } = view;
-  return withDatabases(pool, view, databasesToRead(world, focus), detailToRead(world), signal);
+  // Whoever read a kind before may still be looking at it.
+  const skips = kindsToSkip(world, focus).filter((kind) =>
+    [...view.details.values()].every((read) => read.skips?.includes(kind)),
+  );
+  const detail = { ...detailToRead(world), skips };
+  return withDatabases(pool, view, databasesToRead(world, focus), detail, signal);
 }
 
 /** Reads those of some databases that the view lacks, or has not read closely enough. */

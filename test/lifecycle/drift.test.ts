@@ -123,3 +123,16 @@ test("a claim that this version cannot parse leaves its role alone, and stops no
   await run("kim", "shop", "SELECT FROM a");
   await other.expectSettled();
 });
+
+test("an exclusive role loses what it holds on kinds of object that no claim names", async () => {
+  const stack = await openShop(`CREATE FUNCTION f() RETURNS int RETURN 1; SELECT lo_create(7);
+    REVOKE ALL ON FUNCTION f FROM PUBLIC; GRANT ALL ON FUNCTION f TO kim;
+    GRANT SELECT ON LARGE OBJECT 7 TO kim`);
+  await stack.up([...SHOP, toKim("g", { on: "database", privileges: ["CONNECT"] })]);
+  await run("kim", "shop", "SELECT 1");
+  expect([
+    await can("kim", "shop", "SELECT f()"),
+    await can("kim", "shop", "SELECT lo_get(7)"),
+  ]).toEqual([false, false]);
+  await stack.expectSettled();
+});

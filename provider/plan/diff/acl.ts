@@ -51,6 +51,7 @@ function revokeOf(entry: AclEntry, wants: readonly Want[], sweep: Sweep): AclEdi
 
 /** The difference between one ACL and what the claims say about it. The owner's part is its own. */
 export function diffAcl(acl: Acl, owner: string, wants: readonly Want[], sweep: Sweep): AclEdit[] {
+  if (wants.length === 0 && !acl.some(({ grantee }) => sweep.roles.has(grantee))) return [];
   const byRole = groupBy(wants, ({ role }) => role);
   const revokes = acl.flatMap((entry) => {
     const own = byRole.get(entry.grantee);

@@ -85,8 +85,10 @@ export function membershipChanges(
     ({ role, member }) => keyOf(role, member),
   );
 
+  const members = new Set([...sweep.roles.keys(), ...rules.map(({ member }) => member)]);
   const leaves = [...catalog.memberships.values()].flat().flatMap((row) => {
     if (row.member === sweep.admin || isCreatorsRow(row, catalog)) return [];
+    if (!members.has(row.member) && !removals.has(row.role)) return [];
     const swept = [sweep.roles.get(row.member), removals.get(row.role)?.cause]
       .filter(isDefined)
       .map((cause) => ({ ...cause, declared: false }));

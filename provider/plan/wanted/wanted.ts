@@ -1,5 +1,6 @@
 import type { Notify } from "../change";
 import type { World } from "../claim";
+import type { Relevance } from "../relevance";
 import { claimedGrants, type ClaimedGrant } from "./grants";
 import { membershipRules, type MembershipRule } from "./memberships";
 import { accessOf, joinedBy, type Access, type Joined } from "./services";
@@ -20,9 +21,17 @@ export function allVersions(world: World): Version[] {
   return world.claims.flatMap((claim) => versionsOf(claim, world));
 }
 
-export function wantedOf(world: World, notify: Notify = ignoreProblems): Wanted {
+export function wantedOf(
+  world: World,
+  notify: Notify = ignoreProblems,
+  relevance?: Relevance,
+): Wanted {
   const versions = allVersions(world);
-  const accesses = accessOf(versions, world, notify);
+  const accesses = accessOf(
+    versions.filter(({ spec }) => relevance?.needsEntriesOf(spec) !== false),
+    world,
+    notify,
+  );
   const joined = accesses.flatMap((access) => joinedBy(access, world.catalog, notify));
   return {
     versions,
