@@ -21,6 +21,7 @@ test("the demo tells its story in 80 columns, and leaves no server behind", asyn
   expect(output).toContain('CREATE DATABASE "orders"');
   expect(output).toMatch(/alice +orders_read +yes +yes +no +no\n/);
   expect(output).toMatch(/REVOKE DELETE ON .* FROM "alice";/);
+  expect(output).toContain("1 login gains access. Hazards: unbounded-write.");
   expect(output).not.toMatch(/warning|SCRAM-SHA-256\$/i);
   expect(output.split("\n").filter((line) => line.length > 80)).toEqual([]);
   await expectGone(output);

@@ -17,6 +17,7 @@ const STEPS = [
   require("./steps/access"),
   require("./steps/drift"),
   require("./steps/repair"),
+  require("./steps/report"),
 ];
 
 async function runDemo({ keep }) {
