@@ -14,5 +14,5 @@ COPY --from=build /app/dist dist
 # By number, so that Kubernetes can tell that it is not root.
 USER 1000:1000
 EXPOSE 8080
-ENTRYPOINT ["node", "/app/dist/cli/main.js"]
+ENTRYPOINT ["node", "/app/dist/pgaccess.js"]
 CMD ["controller", "--listen=:8080"]

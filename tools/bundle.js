@@ -26,7 +26,6 @@ async function bundle() {
     bundle: true,
     platform: "node",
     target: "node20",
-    supported: { "dynamic-import": false },
     external: ["pulumi-pgaccess", "@pulumi/*"].concat(
       Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
     ),

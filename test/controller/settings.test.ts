@@ -67,7 +67,8 @@ test("it uses no kubeconfig that it was not given", async () => {
   const file = path.join(home, ".kube", "config");
   fs.mkdirSync(path.dirname(file));
   fs.writeFileSync(file, "token: [hunter2");
-  const env = { HOME: home, KUBECONFIG: file };
+  // The client library is an ES module, which Node before 20.19 cannot require.
+  const env = { HOME: home, KUBECONFIG: file, NODE_OPTIONS: "--no-experimental-require-module" };
   const [without, given] = await Promise.all([
     runCli(["controller"], { env }),
     runCli(["controller", "--kubeconfig", file], { env }),
