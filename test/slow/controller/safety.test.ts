@@ -201,3 +201,29 @@ test("a service that moves to another name of the same server keeps its roles", 
     await ledger("SELECT DISTINCT split_part(source, '@', 2) AS at FROM pgaccess.claims"),
   ).toEqual([{ at: `localhost:${server.port}` }]);
 });
+
+test("--adopt only adds access, and what nothing declares goes with the flag", async () => {
+  await asAdmin(`
+    CREATE USER orders PASSWORD 'orders-password'; CREATE ROLE orders_read; CREATE ROLE stale;
+    CREATE USER monitor PASSWORD 'monitor-password';
+    CREATE USER iam_developer_kim PASSWORD 'iam_developer_kim-password' IN ROLE orders_read, stale`);
+  await server.sql("CREATE DATABASE orders OWNER orders");
+  const start = await install();
+  const access = async () => [
+    ...(await Promise.all(
+      ["orders", "iam_developer_kim", "monitor"].map((it) => can(it, "orders")),
+    )),
+    await can("iam_developer_kim", "postgres", "SET ROLE stale"),
+  ];
+  const becomes = (expected) => eventually(async () => expect(await access()).toEqual(expected));
+
+  let controller = await start(["--adopt"]);
+  await running(service("orders"), person("kim", { read: [entry("orders")] }, "a"));
+  expect(await access()).toEqual([true, true, true, true]);
+  await controller.stop();
+  controller = await start(["--public-connect"]);
+  await becomes([true, true, true, false]);
+  await controller.stop();
+  await start();
+  await becomes([true, true, false, false]);
+});
