@@ -1,5 +1,5 @@
 import { idOf, type ManifestId } from "../../provider/formats/manifests/kinds";
-import { readLedgerQuietly } from "../../provider/ledger/pulse";
+import { readLedger } from "../../provider/ledger/read";
 import { isActive, type Claim, type World } from "../../provider/plan/claim";
 import { groupBy, unique } from "../../provider/plan/collections";
 import { readCluster } from "../../provider/postgres/read-cluster";
@@ -99,7 +99,7 @@ export class ClaimKeeper {
 
   private async read(): Promise<World> {
     const { pool, place } = this.session;
-    const ledger = await readLedgerQuietly(pool, place);
+    const ledger = await readLedger(pool, place);
     return viewOf(pool, ledger, await readCluster(pool, [])).world;
   }
 

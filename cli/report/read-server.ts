@@ -2,7 +2,7 @@ import type { ReadDetail } from "../../provider/plan/catalog";
 import type { Claim, World } from "../../provider/plan/claim";
 import { PLATFORM_DATABASES } from "../../provider/plan/platform";
 import { quoteText } from "../../provider/plan/sql/quote";
-import { APPLICATION_NAME } from "../../provider/postgres/connector";
+import { APPLICATION_NAME } from "../../provider/postgres/client";
 import type { Pool } from "../../provider/postgres/pool";
 import { detailToRead } from "../../provider/plan/scope";
 import type { Spec } from "../../provider/spec/spec";

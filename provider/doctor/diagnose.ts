@@ -1,5 +1,4 @@
-import { readLedgerQuietly } from "../ledger/pulse";
-import { NO_LEDGER } from "../ledger/read";
+import { NO_LEDGER, readLedger } from "../ledger/read";
 import { readCluster } from "../postgres/read-cluster";
 import { addressOf } from "../postgres/resolve-server";
 import type { Session } from "../reconciler/session";
@@ -30,7 +29,7 @@ export async function diagnose(session: Session): Promise<Check[]> {
   let ledger = NO_LEDGER;
   let ofLedger: Check[];
   try {
-    ledger = await readLedgerQuietly(pool, place);
+    ledger = await readLedger(pool, place);
     ofLedger = checkLedger(ledger, place, catalog.admin);
   } catch (error) {
     ofLedger = [faultOf("ledger", error)];

@@ -5,7 +5,8 @@ import type { Pool } from "../postgres/pool";
 import type { LedgerPlace } from "../spec/server";
 import type { Spec } from "../spec/spec";
 import { named, someOf, UserError } from "../spec/user-error";
-import { readClock, readLedgerQuietly } from "./pulse";
+import { readClock } from "./pulse";
+import { readLedger } from "./read";
 
 /** A claim as `pgaccess claims` shows it. What an unreadable one does not tell is null. */
 export interface ListedClaim {
@@ -54,7 +55,7 @@ export async function listClaims(
   place: LedgerPlace,
   stack?: string,
 ): Promise<ListedClaim[] | undefined> {
-  const { format, claims, opaque } = await readLedgerQuietly(pool, place);
+  const { format, claims, opaque } = await readLedger(pool, place);
   if (format === 0) return undefined;
   const now = await readClock(pool);
   if (stack !== undefined) return claimsOfStack(claims, stack).map((it) => listed(it, now));

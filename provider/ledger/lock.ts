@@ -1,7 +1,7 @@
 import { quoteName, quoteText } from "../plan/sql/quote";
 import { backendsWhere, describeBackends } from "../postgres/backends";
+import { APPLICATION_NAME } from "../postgres/client";
 import type { Connection } from "../postgres/connection";
-import { APPLICATION_NAME } from "../postgres/connector";
 import { codeOf, isServerError, sentenceOf, SQLSTATE } from "../postgres/errors";
 import type { Pool } from "../postgres/pool";
 import { addressOf } from "../postgres/resolve-server";
@@ -14,6 +14,11 @@ import { LedgerWriter } from "./writer";
 
 /** "pgac" and "cess" in ASCII. */
 const LOCK_KEY = [0x70676163, 0x63657373] as const;
+
+/** A holder whose machine has vanished loses the lock after a minute, and not after two hours. */
+const KEEPALIVES = ["idle = 30", "interval = 10", "count = 3"].map(
+  (setting) => `SET LOCAL tcp_keepalives_${setting}`,
+);
 
 function cannotCreate(place: LedgerPlace, error: unknown, fix: string): unknown {
   if (!isServerError(error)) return error;
@@ -62,6 +67,7 @@ async function takeLock(
   try {
     const [schema] = await connection.begin<LedgerSchema>([
       `SET LOCAL application_name = ${quoteText(`${APPLICATION_NAME} for ${actor}`)}`,
+      ...KEEPALIVES,
       `SELECT pg_advisory_xact_lock(${LOCK_KEY.join(", ")})`,
       schemaSql(place),
     ]);

@@ -1,6 +1,8 @@
+import type { Catalog } from "../plan/catalog";
 import type { Claim, OpaqueClaim } from "../plan/claim";
 import { quoteText } from "../plan/sql/quote";
 import { codeOf, isServerError, sentenceOf, SQLSTATE } from "../postgres/errors";
+import { lockTimeoutOf } from "../postgres/lock-waits";
 import { jsonRows } from "../postgres/object-groups";
 import type { Pool } from "../postgres/pool";
 import type { LedgerPlace } from "../spec/server";
@@ -57,25 +59,46 @@ function notAReader(pool: Pool, place: LedgerPlace): UserError {
 
 /** Reads a ledger whose schema is known to be an admin's. */
 export async function readTables(pool: Pool, place: LedgerPlace): Promise<Ledger> {
-  const [row] = await pool.read<Omit<Ledger, "claims" | "opaque"> & { rows: ClaimRow[] }>(
-    place.database,
-    `SELECT format, admin, revision::float8, in_flight AS "inFlight",
+  const sql = `
+    SELECT format, admin, revision::float8, in_flight AS "inFlight",
       ${jsonRows(`
         SELECT id, source, stack, kind, subject, state, spec, progress
         FROM ${ledgerTable(place, "claims")} ORDER BY position`)} AS rows,
       ${jsonRows(`
         SELECT command, actor, floor(extract(epoch FROM at) * 1000) AS at
         FROM ${ledgerTable(place, "runs")}`)} AS runs
-    FROM ${ledgerTable(place, "meta")}`,
-  );
+    FROM ${ledgerTable(place, "meta")}`;
+  const [row] = await pool
+    .read<Omit<Ledger, "claims" | "opaque"> & { rows: ClaimRow[] }>(place.database, sql)
+    .catch(async (error: unknown) => {
+      if (codeOf(error) !== SQLSTATE.lockNotAvailable) throw error;
+      const seconds = pool.server.lockTimeout;
+      const { message } = await pool.use(place.database, (it) => lockTimeoutOf(it, seconds));
+      throw new UserError(`${describeLedger(place)} cannot be read. ${message}`);
+    });
   // Row security hides the row.
   if (!row) throw notAReader(pool, place);
   const { rows, ...meta } = row;
   return { ...meta, ...claimsOf(rows) };
 }
 
-/** Reads the ledger, and creates nothing. A missing one is empty; an unreadable one is an error. */
-export async function readLedger(pool: Pool, place: LedgerPlace): Promise<Ledger> {
+async function hasDatabase(pool: Pool, name: string, catalog?: Catalog): Promise<boolean> {
+  if (catalog) return catalog.databases.has(name);
+  const sql = `SELECT FROM pg_database WHERE datname = ${quoteText(name)}`;
+  return (await pool.read(undefined, sql)).length > 0;
+}
+
+/**
+ * Reads the ledger, and creates nothing. A missing one is empty; an unreadable one is an error.
+ * A catalog that was just read saves a query.
+ */
+export async function readLedger(
+  pool: Pool,
+  place: LedgerPlace,
+  catalog?: Catalog,
+): Promise<Ledger> {
+  // After one failed login to a database, PgBouncer turns everybody away from it for 15 seconds.
+  if (place.dedicated && !(await hasDatabase(pool, place.database, catalog))) return NO_LEDGER;
   try {
     const [schema] = await pool.read<LedgerSchema>(place.database, schemaSql(place));
     if (!schema?.hasTables) return NO_LEDGER;

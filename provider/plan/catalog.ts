@@ -12,6 +12,8 @@ export interface Catalog {
   /** The superuser that `initdb` made, in whose name the server itself grants. */
   readonly bootstrap: string;
   readonly isReplica: boolean;
+  /** The databases on which whoever read the catalog lacks CONNECT. */
+  readonly closed?: readonly string[];
   readonly roles: ReadonlyMap<string, Role>;
   /** By member. */
   readonly memberships: ReadonlyMap<string, readonly Membership[]>;

@@ -1,22 +1,15 @@
 import pLimit from "p-limit";
-import pRetry from "p-retry";
 import { schemaOwner, type Catalog } from "../plan/catalog";
 import { groupBy, isDefined } from "../plan/collections";
 import { textArray } from "../plan/sql/quote";
 import type { Phase, Statement } from "../plan/sql/statement";
-import { UserError } from "../spec/user-error";
-import {
-  backendsWhere,
-  describeBackends,
-  endBackends,
-  likelyBlockers,
-  type Backend,
-} from "./backends";
+import { backendsWhere, endBackends, endOwnBackends, type Backend } from "./backends";
 import { withRights, type Rights } from "./borrow";
 import type { Connection } from "./connection";
 import { dropDatabase } from "./drop-database";
 import { dropLeftovers } from "./drop-leftovers";
-import { codeOf, isConflict, isServerError, SQLSTATE } from "./errors";
+import { codeOf, isServerError, SQLSTATE } from "./errors";
+import { LockTimeout, lockTimeoutOf } from "./lock-waits";
 import type { Pool } from "./pool";
 import { inTransactions, runsAlone, sqlToSend } from "./transactions";
 
@@ -39,7 +32,9 @@ export interface ApplyOptions {
   readonly onOutcome: (outcome: Outcome) => void;
 }
 
-class LockTimeout extends UserError {}
+/** Once a lane has waited in vain, it still sends what nobody blocks, but hardly waits again. */
+const BRIEF_WAIT_SECONDS = 0.05;
+const MOST_TIMEOUTS = 10;
 
 /** A database goes through these on one connection, without waiting for the others. */
 const ONE_STAGE: readonly Phase[] = ["schemas", "defaults", "grants"];
@@ -54,6 +49,7 @@ function withSchemaRights({ change, runAs }: Statement, catalog: Catalog): Right
 /** Runs the statements of one stage in one database. */
 class Lane {
   private connected: Backend[] = [];
+  private timeouts = 0;
 
   constructor(
     private readonly pool: Pool,
@@ -84,11 +80,13 @@ class Lane {
       const wasNeedless = !(await this.send(first, statements, rights ?? first));
       for (const statement of statements) onOutcome({ statement, wasNeedless });
     } catch (caught) {
-      const error = codeOf(caught) === SQLSTATE.lockNotAvailable ? await this.blocked() : caught;
-      if (!this.connection.isOpen || error instanceof LockTimeout) throw error;
+      const error = await this.explained(caught);
+      const isBlocked = error instanceof LockTimeout;
+      if (isBlocked) this.timeouts += 1;
+      if (!this.connection.isOpen || this.timeouts > MOST_TIMEOUTS) throw error;
       const isDenied = codeOf(error) === SQLSTATE.insufficientPrivilege && !rights;
       const wider = isDenied ? withSchemaRights(first, catalog) : undefined;
-      if (statements.length > 1 && isServerError(error)) {
+      if (statements.length > 1 && (isServerError(error) || isBlocked)) {
         for (const statement of statements) await this.runOrIsolate([statement]);
       } else if (wider) await this.runOrIsolate(statements, wider);
       else for (const statement of statements) onOutcome({ statement, error });
@@ -104,6 +102,7 @@ class Lane {
     const { catalog, verifiers } = this.options;
     const { change } = first;
     const sql = all.flatMap((statement) => sqlToSend(statement, verifiers));
+    const lockTimeout = this.timeouts > 0 ? BRIEF_WAIT_SECONDS : this.lockTimeout;
     if (change.type === "endConnections") {
       const backends = this.connected.filter(({ login }) => login === change.role);
       await endBackends(this.connection, backends, catalog);
@@ -111,38 +110,27 @@ class Lane {
     }
     if (change.type === "createDatabase") {
       await this.pool.closeIdle(change.template);
+      if (change.template !== "template0") {
+        await endOwnBackends(this.connection, change.template, catalog);
+      }
       await this.connection.query(sql.join(), { patient: true });
     } else if (change.type === "dropDatabase") {
       await this.pool.closeIdle(change.database);
       await dropDatabase(this.connection, change, sql.join(), catalog);
     } else if (change.type === "dropLeftovers") {
-      await dropLeftovers(this.connection, change.role, sql.join(), catalog);
+      await dropLeftovers(this.connection, change.role, sql.join(), catalog, lockTimeout);
     } else {
-      const wait = `SET LOCAL lock_timeout = ${Math.ceil(this.lockTimeout * 1000)}`;
-      const write = (): Promise<unknown> =>
-        this.connection.write([wait, ...withRights(sql, rights, catalog)], {
-          patient: runsAlone(first),
-        });
-      const onlyConflicts = (error: Error): void => {
-        if (!isConflict(error)) throw error;
-      };
-      await pRetry(write, {
-        retries: 4,
-        minTimeout: 10,
-        randomize: true,
-        onFailedAttempt: onlyConflicts,
-      });
+      const patient = runsAlone(first);
+      await this.connection.write(withRights(sql, rights, catalog), { patient, lockTimeout });
     }
     return true;
   }
 
-  private async blocked(): Promise<LockTimeout> {
-    const holders = await likelyBlockers(this.connection);
-    const by = holders.length > 0 ? ` Locks are held by ${describeBackends(holders)}.` : "";
-    return new LockTimeout(
-      `It waited ${this.lockTimeout} s (lockTimeout) for another transaction.${by} ` +
-        "Try again once that has ended.",
-    );
+  /** A lock timeout names the holders, and the time that the whole lane has waited. */
+  private async explained(error: unknown): Promise<unknown> {
+    if (error instanceof LockTimeout) return new LockTimeout(this.lockTimeout, error.holders);
+    if (codeOf(error) !== SQLSTATE.lockNotAvailable) return error;
+    return lockTimeoutOf(this.connection, this.pool.server.lockTimeout);
   }
 }
 

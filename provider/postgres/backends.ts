@@ -1,12 +1,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Catalog } from "../plan/catalog";
 import { authorityOf } from "../plan/role-graph";
+import { quoteText } from "../plan/sql/quote";
 import { counted, named, someOf, UserError } from "../spec/user-error";
 import { withRights } from "./borrow";
+import { APPLICATION_NAME } from "./client";
 import type { Connection } from "./connection";
 
 const POLL_MS = 20;
 const MOST_POLLS = 250;
+
+/** A condition on `pg_stat_activity`: the connection is this tool's, and does not hold the lock. */
+export const IS_OWN = `(usename = session_user AND application_name = ${quoteText(APPLICATION_NAME)})`;
 
 /** Somebody's connection to the server. */
 export interface Backend {
@@ -54,18 +59,12 @@ export async function endBackends(
   }
 }
 
-/** After a wait for a lock has timed out: who holds what a GRANT or an ALTER can wait for. */
-export async function likelyBlockers(connection: Connection): Promise<Backend[]> {
-  const holding = (lock: string): string =>
-    `pid IN (SELECT pid FROM pg_locks WHERE granted AND ${lock})`;
-  const isHere = "datname = current_database()";
-  for (const condition of [
-    `${isHere} AND ${holding("mode = 'AccessExclusiveLock'")}`,
-    `${isHere} AND ${holding("locktype = 'transactionid'")}`,
-    holding("locktype = 'transactionid'"),
-  ]) {
-    const found = await backendsWhere(connection, condition);
-    if (found.length > 0) return found;
-  }
-  return [];
+/** Ends this tool's other connections to a database. A pooler keeps them open after we have left. */
+export async function endOwnBackends(
+  connection: Connection,
+  database: string,
+  catalog: Catalog,
+): Promise<void> {
+  const condition = `datname = ${quoteText(database)} AND ${IS_OWN}`;
+  await endBackends(connection, await backendsWhere(connection, condition), catalog);
 }

@@ -3,24 +3,57 @@ import { messageOf, named, oneLine, UserError } from "../spec/user-error";
 import { codeOf, isServerError, LoginRefused, sentenceOf, SQLSTATE, Unreachable } from "./errors";
 import { addressOf } from "./resolve-server";
 
+/** PgBouncer gives one code for every refusal, and PAM, which checks RDS's tokens, a general one. */
+const CODES_BY_TEXT = [
+  [/^(password|SASL|PAM) authentication failed/, SQLSTATE.invalidPassword],
+  [/^(SSL required|login rejected|no pg_hba.conf entry)/, SQLSTATE.invalidAuthorization],
+  [/^(no such database|database ".*" does not exist)/s, SQLSTATE.noSuchDatabase],
+  [/^permission denied for database/, SQLSTATE.insufficientPrivilege],
+  [/^no more connections allowed/, SQLSTATE.tooManyConnections],
+] as const;
+
+/** The code that PostgreSQL itself gives for such a failed login. */
+export function loginCodeOf(error: unknown): string | undefined {
+  const code = codeOf(error);
+  if (code !== SQLSTATE.protocolViolation && code !== SQLSTATE.invalidAuthorization) return code;
+  return CODES_BY_TEXT.find(([text]) => text.test(messageOf(error)))?.[1] ?? code;
+}
+
+/** PgBouncer and RDS Proxy take no start-up options, and an older server does not know them all. */
+export function refusesOptions(error: unknown): boolean {
+  const { protocolViolation, featureNotSupported, undefinedObject } = SQLSTATE;
+  const codes: unknown[] = [protocolViolation, featureNotSupported, undefinedObject];
+  return codes.includes(loginCodeOf(error)) && /option|parameter/.test(messageOf(error));
+}
+
+export function lacksTls(error: unknown): boolean {
+  return messageOf(error) === "The server does not support SSL connections";
+}
+
 export function isTlsError(error: unknown): boolean {
-  return (
-    !isServerError(error) &&
-    !(error instanceof UserError) &&
-    /SSL|TLS|CERT|SIGNATURE/i.test(`${codeOf(error) ?? ""} ${messageOf(error)}`)
-  );
+  // A system call's error quotes the host, whose name may hold any of these words.
+  if (isServerError(error) || error instanceof UserError || "syscall" in Object(error))
+    return false;
+  return /SSL|TLS|CERT|_SIGNATURE/i.test(`${codeOf(error) ?? ""} ${messageOf(error)}`);
+}
+
+export function lacksConnect({ user }: ServerSpec, database: string): string {
+  return `${named(user)} may not connect to database ${named(database)}. Its owner can grant CONNECT.`;
 }
 
 function refusal(error: unknown, server: ServerSpec, database: string): string {
   const [address, user] = [addressOf(server), named(server.user)];
-  switch (codeOf(error)) {
+  switch (loginCodeOf(error)) {
     case SQLSTATE.invalidPassword:
+      if (!server.iamAuth && messageOf(error).startsWith("PAM")) {
+        return `${address} refused the password of ${user} (PAM). On RDS, a role that reaches rds_iam needs iamAuth.`;
+      }
       return server.iamAuth
         ? `${address} refused the IAM token of ${user}. It needs rds_iam, and rds-db:connect in IAM.`
         : `${address} refused the password of ${user}. Correct it in the server's password or ` +
             "PGPASSWORD. For a refresh or destroy, pass it in PGACCESS_SERVERS.";
     case SQLSTATE.insufficientPrivilege:
-      return `${user} may not connect to database ${named(database)}. Its owner can grant CONNECT.`;
+      return lacksConnect(server, database);
     case SQLSTATE.noSuchDatabase:
       return `${address} has no database ${named(database)}. Check the server's database and ledger.`;
     case SQLSTATE.tooManyConnections:
@@ -34,7 +67,7 @@ function refusal(error: unknown, server: ServerSpec, database: string): string {
 export function connectError(error: unknown, server: ServerSpec, database: string): UserError {
   if (error instanceof UserError) return error;
   if (isServerError(error) && codeOf(error) !== SQLSTATE.cannotConnectNow) {
-    return new LoginRefused(refusal(error, server, database), codeOf(error));
+    return new LoginRefused(refusal(error, server, database), loginCodeOf(error));
   }
   const cause = oneLine(messageOf(error).trim() || (codeOf(error) ?? "no answer"));
   if (isTlsError(error)) {

@@ -2,7 +2,9 @@ import type { Client, QueryResult } from "pg";
 import type { ServerSpec } from "../spec/server";
 import { messageOf, oneLine } from "../spec/user-error";
 import { codeOf, isServerError, Unreachable } from "./errors";
+import { givingWay } from "./lock-waits";
 import { addressOf } from "./resolve-server";
+import { localSettings } from "./trusted-settings";
 
 /** For statements that copy or move data, and so may be silent for long. */
 const PATIENT_MS = 3_600_000;
@@ -13,26 +15,12 @@ export interface QueryOptions {
   readonly patient?: boolean;
 }
 
-/**
- * Overrides what a database's owner can set for it. SET LOCAL works through PgBouncer, which
- * refuses start-up options.
- */
-function trustedSettings(version: number, { lockTimeout }: ServerSpec): string[] {
-  return [
-    "statement_timeout = 0",
-    ...(version >= 17 ? ["transaction_timeout = 0"] : []),
-    "idle_in_transaction_session_timeout = 0",
-    "ROLE NONE",
-    "search_path = pg_catalog, pg_temp",
-    `lock_timeout = ${Math.ceil(lockTimeout * 1000)}`,
-    "quote_all_identifiers = off",
-    "row_security = on",
-    "jit = off",
-    ...(version >= 16 ? ["createrole_self_grant = ''"] : []),
-  ].map((setting) => `SET LOCAL ${setting}`);
+export interface WriteOptions extends QueryOptions {
+  /** Seconds to wait for other transactions, in place of the server's. */
+  readonly lockTimeout?: number;
 }
 
-/** One connection. Each call is one round trip, and none waits for ever. */
+/** One connection. Each transaction is one round trip, and none waits for ever. */
 export class Connection {
   /** The server's major version. */
   version = 0;
@@ -87,9 +75,12 @@ export class Connection {
     return this.transaction("READ ONLY", [select, "COMMIT"]);
   }
 
-  /** Runs statements in one transaction. */
-  write<Row>(statements: readonly string[], options?: QueryOptions): Promise<Row[]> {
-    return this.transaction("READ WRITE", [...statements, "COMMIT"], options);
+  /** Runs statements in one transaction, and again if another transaction is in its way. */
+  write<Row>(statements: readonly string[], options: WriteOptions = {}): Promise<Row[]> {
+    return givingWay(this, options.lockTimeout ?? this.server.lockTimeout, (waitMs) => {
+      const wait = `SET LOCAL lock_timeout = ${waitMs}`;
+      return this.transaction("READ WRITE", [wait, ...statements, "COMMIT"], options);
+    });
   }
 
   /** Runs statements in a transaction that stays open, unless they end it or one fails. */
@@ -118,7 +109,7 @@ export class Connection {
     options?: QueryOptions,
   ): Promise<Row[]> {
     const begin = `BEGIN ISOLATION LEVEL READ COMMITTED, ${access}`;
-    const sql = [begin, ...trustedSettings(this.version, this.server), ...statements].join(";\n");
+    const sql = [begin, ...localSettings(this.version, this.server), ...statements].join(";\n");
     try {
       return await this.query<Row>(sql, options);
     } catch (error) {

@@ -1,20 +1,20 @@
 import pRetry from "p-retry";
-import { Client } from "pg";
 import type { ServerSpec } from "../spec/server";
 import { UserError } from "../spec/user-error";
 import { adminPassword } from "./admin-password";
-import { connectError, isTlsError } from "./connect-errors";
+import { createClient } from "./client";
+import { connectError, isTlsError, lacksTls, loginCodeOf, refusesOptions } from "./connect-errors";
 import { Connection } from "./connection";
 import { codeOf, SQLSTATE } from "./errors";
 import { addressOf } from "./resolve-server";
 import { transportsOf, type Transport } from "./tls";
+import { startupOptions } from "./trusted-settings";
 
-export const APPLICATION_NAME = "pgaccess";
 const OLDEST_VERSION = 14;
 /** What a server that is starting, or whose name is new, answers with. */
 const NOT_YET = [SQLSTATE.cannotConnectNow, "ECONNREFUSED", "ECONNRESET", "EAI_AGAIN"];
 
-/** Tries each in turn while `passesOn` says so. The one that worked is tried first next time. */
+/** Tries each in turn while `passesOn` says so. The one that worked moves to the front. */
 async function firstThatWorks<Option, Result>(
   options: Option[],
   attempt: (option: Option) => Promise<Result>,
@@ -37,7 +37,8 @@ async function firstThatWorks<Option, Result>(
 /** Opens connections to one server. */
 export class Connector {
   private readonly passwords: (string | undefined)[];
-  private transports?: Transport[];
+  /** What the connections so far have shown of the server. */
+  private readonly seen = { version: 0, lacksTls: false, refusesOptions: false };
 
   constructor(readonly server: ServerSpec) {
     this.passwords = [server.password];
@@ -54,11 +55,11 @@ export class Connector {
         this.passwords,
         (password) =>
           firstThatWorks(
-            (this.transports ??= transportsOf(this.server)),
+            this.transports(),
             (ssl) => this.open(database, password, ssl),
-            (error) => isTlsError(error) || codeOf(error) === SQLSTATE.invalidAuthorization,
+            (error) => isTlsError(error) || loginCodeOf(error) === SQLSTATE.invalidAuthorization,
           ),
-        (error) => codeOf(error) === SQLSTATE.invalidPassword,
+        (error) => loginCodeOf(error) === SQLSTATE.invalidPassword,
       );
     return pRetry(
       () =>
@@ -77,36 +78,35 @@ export class Connector {
     );
   }
 
+  /** Made afresh, so that a renewed certificate counts and one failed handshake does not last. */
+  private transports(): Transport[] {
+    const transports = transportsOf(this.server);
+    return this.seen.lacksTls && transports[0] ? transports.reverse() : transports;
+  }
+
   private async open(
     database: string,
-    password: string | undefined,
+    given: string | undefined,
     ssl: Transport,
   ): Promise<Connection> {
-    const { server } = this;
-    const { host, port } = server.tunnel ?? server;
-    const client = new Client({
-      host,
-      port,
-      database,
-      user: server.user,
-      // As a function, it also keeps pg from falling back on PGPASSWORD.
-      password: () => adminPassword(server, database, password),
-      ssl: ssl && { ...ssl },
-      application_name: APPLICATION_NAME,
-      connectionTimeoutMillis: server.connectTimeout * 1000,
-      keepAlive: true,
-      keepAliveInitialDelayMillis: 10_000,
-    });
+    const { server, seen } = this;
+    const options = seen.refusesOptions ? undefined : startupOptions(seen.version, server);
+    const password = (): Promise<string> => adminPassword(server, database, given);
+    const client = createClient(server, { database, password, ssl, options });
     const connection = new Connection(client, server, database);
     try {
       await client.connect();
+      seen.version = connection.version;
       if (connection.version >= OLDEST_VERSION) return connection;
       throw new UserError(
         `${addressOf(server)} runs PostgreSQL ${connection.version}. Upgrade it to ${OLDEST_VERSION} or later.`,
       );
     } catch (error) {
       connection.destroy();
-      throw error;
+      if (ssl) seen.lacksTls = lacksTls(error);
+      if (options === undefined || !refusesOptions(error)) throw error;
+      seen.refusesOptions = true;
+      return this.open(database, given, ssl);
     }
   }
 }

@@ -3,10 +3,16 @@ import type { ChangeOf } from "../plan/change";
 import { authorityOf } from "../plan/role-graph";
 import { quoteName, quoteText } from "../plan/sql/quote";
 import { counted, named, UserError } from "../spec/user-error";
-import { backendsWhere, describeBackends, endBackends, type Backend } from "./backends";
+import {
+  backendsWhere,
+  describeBackends,
+  endBackends,
+  endOwnBackends,
+  IS_OWN,
+  type Backend,
+} from "./backends";
 import { withRights } from "./borrow";
 import type { Connection } from "./connection";
-import { APPLICATION_NAME } from "./connector";
 
 /**
  * DROP DATABASE runs in no transaction, so the owner cannot be borrowed for it. The admin takes
@@ -19,11 +25,7 @@ export async function dropDatabase(
   catalog: Catalog,
 ): Promise<void> {
   const connected = (): Promise<Backend[]> =>
-    backendsWhere(
-      connection,
-      `datname = ${quoteText(database)}
-        AND NOT (usename = session_user AND application_name = ${quoteText(APPLICATION_NAME)})`,
-    );
+    backendsWhere(connection, `datname = ${quoteText(database)} AND NOT ${IS_OWN}`);
   const users = force ? [] : await connected();
   if (users.length > 0) {
     throw new UserError(
@@ -43,6 +45,7 @@ export async function dropDatabase(
   ]);
   try {
     if (force) await endBackends(connection, await connected(), catalog);
+    await endOwnBackends(connection, database, catalog);
     await connection.query(drop, { patient: true });
   } catch (error) {
     const giveBack = [

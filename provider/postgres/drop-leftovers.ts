@@ -11,6 +11,7 @@ export async function dropLeftovers(
   role: string,
   dropOwned: string,
   catalog: Catalog,
+  lockTimeout: number,
 ): Promise<void> {
   const oid = `(SELECT oid FROM pg_roles WHERE rolname = ${quoteText(role)})`;
   // Only a table's owner may take a role out of its policies.
@@ -26,6 +27,6 @@ export async function dropLeftovers(
       AND dbid = (SELECT oid FROM pg_database WHERE datname = current_database())`;
   await connection.write(
     withRights([ownsNothing, dropOwned], { needs: [role, ...owners] }, catalog),
-    { patient: true },
+    { patient: true, lockTimeout },
   );
 }

@@ -14,12 +14,15 @@ export class LoginRefused extends UserError {
 }
 
 export const SQLSTATE = {
+  protocolViolation: "08P01",
+  featureNotSupported: "0A000",
   uniqueViolation: "23505",
   invalidAuthorization: "28000",
   invalidPassword: "28P01",
   noSuchDatabase: "3D000",
   deadlock: "40P01",
   insufficientPrivilege: "42501",
+  undefinedObject: "42704",
   duplicateDatabase: "42P04",
   tooManyConnections: "53300",
   lockNotAvailable: "55P03",

@@ -1,8 +1,8 @@
 import type { ReadDetail } from "../plan/catalog";
 import { textArray } from "../plan/sql/quote";
 import { ALL_KINDS, OBJECT_KINDS, privilegesOf, type ObjectKind } from "../spec/object-kinds";
-import { isServerError, LoginRefused } from "./errors";
 import type { Pool } from "./pool";
+import { CLOSED_DATABASES } from "./read-cluster";
 import { FIRST_USER_OID } from "./read-contents";
 
 /** A sum needs no sort, and does not depend on the order of the rows. */
@@ -68,14 +68,19 @@ export async function readFingerprint(
   detail: ReadDetail,
   signal?: AbortSignal,
 ): Promise<string> {
-  const parts: unknown[] = [await pool.read(undefined, clusterSql)];
+  const [cluster] = await pool.read<{ closed: string[] }>(
+    undefined,
+    (version) => `${clusterSql(version)}, ${CLOSED_DATABASES} AS closed`,
+  );
+  const parts: unknown[] = [cluster];
   const sql = contentsSql(detail);
   for (const database of databases.toSorted()) {
     signal?.throwIfAborted();
+    if (cluster?.closed.includes(database)) continue;
     try {
       parts.push(database, await pool.read(database, sql));
     } catch (error) {
-      if (!(error instanceof LoginRefused || isServerError(error))) throw error;
+      if (!(await pool.isDatabasesFault(error))) throw error;
       parts.push(database, "unreadable");
     }
     await pool.closeIdle(database);

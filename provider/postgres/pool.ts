@@ -2,7 +2,7 @@ import pLimit from "p-limit";
 import type { ServerSpec } from "../spec/server";
 import type { Connection } from "./connection";
 import { Connector } from "./connector";
-import { Unreachable } from "./errors";
+import { isServerError, LoginRefused, Unreachable } from "./errors";
 
 /** An idle connection to a service's database would stop others from copying or dropping it. */
 const IDLE_MS = 500;
@@ -61,6 +61,16 @@ export class Pool {
       if (error instanceof Unreachable && first.connected) return attempt();
       throw error;
     }
+  }
+
+  /** Whether a failed read is the fault of one database, as its owner can bring about. */
+  async isDatabasesFault(error: unknown): Promise<boolean> {
+    if (error instanceof LoginRefused || isServerError(error)) return true;
+    if (!(error instanceof Unreachable)) return false;
+    return this.read(undefined, "SELECT").then(
+      () => true,
+      () => false,
+    );
   }
 
   /** Closes the idle connections: those to one database, or all. */

@@ -19,9 +19,13 @@ export type Trace = readonly string[] | "all";
 /** What a role can own without owning any data. */
 export const OWNED_LEFTOVERS = "('pg_default_acl'::regclass, 'pg_user_mapping'::regclass)";
 
+/** They are not tried: a failed login is logged, and makes PgBouncer hold up the next ones. */
+export const CLOSED_DATABASES = `ARRAY(
+  SELECT datname::text FROM pg_database WHERE NOT has_database_privilege(oid, 'CONNECT') ORDER BY 1)`;
+
 interface ClusterRow extends Pick<
   Catalog,
-  "version" | "now" | "admin" | "bootstrap" | "isReplica"
+  "version" | "now" | "admin" | "bootstrap" | "isReplica" | "closed"
 > {
   roles: Role[];
   memberships: Membership[];
@@ -85,7 +89,7 @@ function clusterSql(version: number, trace: Trace): string {
   return `
     SELECT ${version} AS version, session_user AS admin, pg_get_userbyid(10) AS bootstrap,
       floor(extract(epoch FROM clock_timestamp()) * 1000)::float8 AS now,
-      pg_is_in_recovery() AS "isReplica",
+      pg_is_in_recovery() AS "isReplica", ${CLOSED_DATABASES} AS closed,
       ${jsonRows(ROLES)} AS roles,
       ${jsonRows(membershipsSql(version))} AS memberships,
       ${jsonRows(SETTINGS)} AS settings,

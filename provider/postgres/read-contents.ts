@@ -2,7 +2,8 @@ import type { Catalog, Contents, Extension, Link, ReadDetail } from "../plan/cat
 import { textArray } from "../plan/sql/quote";
 import { ALL_KINDS, OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
 import { parseAcl } from "./acl";
-import { isServerError, LoginRefused, sentenceOf } from "./errors";
+import { lacksConnect } from "./connect-errors";
+import { sentenceOf } from "./errors";
 import { groupOf, groupsSql, jsonRows, type GroupRow } from "./object-groups";
 import type { Pool } from "./pool";
 
@@ -116,11 +117,15 @@ export async function readContents(
   const readOne = async (database: string): Promise<void> => {
     contents.delete(database);
     unreadable.delete(database);
+    if (catalog.closed?.includes(database)) {
+      unreadable.set(database, lacksConnect(pool.server, database));
+      return;
+    }
     try {
       const [row] = await pool.read<ContentsRow>(database, sql);
       if (row) contents.set(database, contentsOf(row));
     } catch (error) {
-      if (error instanceof LoginRefused || isServerError(error)) {
+      if (await pool.isDatabasesFault(error)) {
         unreadable.set(database, sentenceOf(error));
       } else failures.push(error);
     }

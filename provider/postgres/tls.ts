@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { isIP } from "node:net";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { checkServerIdentity, type ConnectionOptions } from "node:tls";
+import { checkServerIdentity, type ConnectionOptions, type PeerCertificate } from "node:tls";
 import type { ServerSpec } from "../spec/server";
 import { named, UserError } from "../spec/user-error";
 import { codeOf } from "./errors";
@@ -37,6 +37,16 @@ function pemOf(server: ServerSpec, field: keyof typeof LIBPQ_FILES): string | un
   }
 }
 
+/** Unlike Node, libpq also finds an address among the DNS names, or as the common name. */
+function checkName(host: string, certificate: PeerCertificate): Error | undefined {
+  const error = checkServerIdentity(host, certificate);
+  if (!error || !isIP(host)) return error;
+  const names = certificate.subjectaltname?.split(", ") ?? [];
+  const hasAddress = names.some((name) => name.startsWith("IP Address:"));
+  const isNamed = names.includes(`DNS:${host}`) || (!hasAddress && certificate.subject.CN === host);
+  return isNamed ? undefined : error;
+}
+
 function tlsOptions(server: ServerSpec): ConnectionOptions {
   const { host, sslMode } = server;
   const trustsSystem = server.sslRootCert === "system";
@@ -52,11 +62,10 @@ function tlsOptions(server: ServerSpec): ConnectionOptions {
     ca,
     cert: pemOf(server, "sslCert"),
     key: pemOf(server, "sslKey"),
-    servername: isIP(host) ? undefined : host,
     // As in libpq, a root certificate is checked in every mode once there is one.
     rejectUnauthorized: trustsSystem || ca !== undefined,
     checkServerIdentity: (_dialled, certificate) =>
-      checksName ? checkServerIdentity(host, certificate) : undefined,
+      checksName ? checkName(host, certificate) : undefined,
   };
 }
 
@@ -65,8 +74,8 @@ export function transportsOf(server: ServerSpec): Transport[] {
   const isSocket = (server.tunnel ?? server).host.startsWith("/");
   if (server.sslMode === "disable" || isSocket) return [false];
   const tls = tlsOptions(server);
-  if (server.sslMode === "allow") return [false, tls];
   // An IAM token is a password that the server gets in the clear.
-  const mayBePlain = server.sslMode === "prefer" && server.sslRootCert !== "system";
-  return mayBePlain && !server.iamAuth ? [tls, false] : [tls];
+  if (server.iamAuth || server.sslRootCert === "system") return [tls];
+  if (server.sslMode === "allow") return [false, tls];
+  return server.sslMode === "prefer" ? [tls, false] : [tls];
 }

@@ -8,6 +8,7 @@ import { describeStatement } from "../plan/sql/describe";
 import type { Statement } from "../plan/sql/statement";
 import { apply, type Outcome } from "../postgres/apply";
 import { isServerError } from "../postgres/errors";
+import { LockTimeout } from "../postgres/lock-waits";
 import type { Pool } from "../postgres/pool";
 import { Attempts } from "./attempts";
 import type { Journal } from "./journal";
@@ -155,7 +156,8 @@ export class Convergence {
     const { statement, error, wasNeedless } = outcome;
     this.attempts.record(outcome);
     if (error === undefined && !wasNeedless) this.ran.push(statement);
-    if (!setsPassword(statement.change) || isServerError(error)) return;
+    const wasRolledBack = isServerError(error) || error instanceof LockTimeout;
+    if (!setsPassword(statement.change) || wasRolledBack) return;
     const id = statement.change.cause.claims.findLast((it) => this.options.verifiers?.has(it));
     if (id !== undefined) this.passwords.set(id, error === undefined ? "set" : "unknown");
   }

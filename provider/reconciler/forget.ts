@@ -1,7 +1,7 @@
 import type { AuditEntry } from "../ledger/audit";
 import { claimsOfStack } from "../ledger/list";
-import { readClock, readLedgerQuietly } from "../ledger/pulse";
-import type { Ledger } from "../ledger/read";
+import { readClock } from "../ledger/pulse";
+import { readLedger, type Ledger } from "../ledger/read";
 import type { LedgerWriter } from "../ledger/writer";
 import { describeClaim, isActive, subjectOf, type Claim } from "../plan/claim";
 import { unique } from "../plan/collections";
@@ -110,7 +110,7 @@ async function carryOut(
 
 /** Takes claims out of the ledger, where their stack no longer can. */
 export async function forget(session: Session, request: ForgetRequest): Promise<ForgetResult> {
-  const found = await readLedgerQuietly(session.pool, session.place);
+  const found = await readLedger(session.pool, session.place);
   if (found.format === 0) throw new UserError("The server has no ledger, and so no claims.");
   if (request.dryRun) return carryOut(session, request, found);
   return session.locked((ledger, writer) => carryOut(session, request, ledger, writer));

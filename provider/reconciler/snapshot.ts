@@ -33,13 +33,9 @@ export class Snapshot {
   ) {}
 
   static async read(pool: Pool): Promise<Snapshot> {
-    const [catalog, ledger] = await Promise.allSettled([
-      readCluster(pool, "all"),
-      readLedger(pool, ledgerPlace(pool.server)),
-    ]);
-    if (catalog.status === "rejected") throw catalog.reason;
-    if (ledger.status === "rejected") throw ledger.reason;
-    return new Snapshot(pool, viewOf(pool, ledger.value, catalog.value), ledger.value.runs);
+    const catalog = await readCluster(pool, "all");
+    const ledger = await readLedger(pool, ledgerPlace(pool.server), catalog);
+    return new Snapshot(pool, viewOf(pool, ledger, catalog), ledger.runs);
   }
 
   /** This snapshot, with what a write has read since. */

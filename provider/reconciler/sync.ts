@@ -1,4 +1,5 @@
-import { readClock, readLedgerQuietly } from "../ledger/pulse";
+import { readClock } from "../ledger/pulse";
+import { readLedger } from "../ledger/read";
 import { recordRun } from "../ledger/runs";
 import type { Session } from "./session";
 import { isLive, SyncPass, type PassOptions, type SyncResult } from "./sync-pass";
@@ -18,7 +19,7 @@ export interface SyncOptions extends PassOptions {
  */
 export async function sync(session: Session, options: SyncOptions = {}): Promise<SyncResult> {
   const { pool, place } = session;
-  const found = await readLedgerQuietly(pool, place);
+  const found = await readLedger(pool, place);
   if (found.format === 0) {
     const now = await readClock(pool);
     return { hasLedger: false, now, statements: [], findings: [], claims: [], databases: [] };

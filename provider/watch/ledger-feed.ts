@@ -1,5 +1,5 @@
-import { readClock, readLedgerQuietly, readRevision } from "../ledger/pulse";
-import { NO_LEDGER, type Ledger } from "../ledger/read";
+import { readClock, readRevision } from "../ledger/pulse";
+import { NO_LEDGER, readLedger, type Ledger } from "../ledger/read";
 import type { Session } from "../reconciler/session";
 
 /** Keeps a copy of a server's ledger, and its time. */
@@ -23,7 +23,7 @@ export class LedgerFeed {
     this.clockOffset = (await readClock(pool)) - performance.now();
     const isSame =
       wasCurrent && before.format > 0 && (await readRevision(pool, place)) === before.revision;
-    if (!isSame) this.ledger = await readLedgerQuietly(pool, place);
+    if (!isSame) this.ledger = await readLedger(pool, place);
     this.isCurrent = true;
     return !wasCurrent || this.ledger !== before;
   }

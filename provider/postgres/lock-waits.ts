@@ -1,0 +1,96 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf, UserError } from "../spec/user-error";
+import { describeBackends, type Backend } from "./backends";
+import type { Connection } from "./connection";
+import { codeOf, isConflict, SQLSTATE } from "./errors";
+
+/**
+ * The longest single wait. Others queue behind a transaction that waits, and after a second
+ * (`deadlock_timeout`) PostgreSQL could pick one of them as the victim of a deadlock.
+ */
+const LONGEST_WAIT_MS = 250;
+const LEAST_CONFLICT_TRIES = 5;
+
+export class LockTimeout extends UserError {
+  constructor(
+    seconds: number,
+    readonly holders: readonly Backend[],
+  ) {
+    const by = holders.length > 0 ? ` Locks are held by ${describeBackends(holders)}.` : "";
+    super(
+      `It waited ${seconds} s (lockTimeout) for another transaction.${by} ` +
+        "Try again once that has ended.",
+    );
+  }
+}
+
+interface Holder extends Backend {
+  readonly transaction: string;
+  /** The lower, the likelier that a GRANT or an ALTER waits for it. */
+  readonly rank: number;
+}
+
+const HOLDERS = `
+  SELECT pid, usename AS login, application_name AS application, virtualtransaction AS transaction,
+    min(CASE WHEN is_here AND mode = 'AccessExclusiveLock' THEN 1
+      WHEN is_here AND locktype = 'transactionid' THEN 2
+      WHEN is_here AND locktype = 'relation' THEN 3
+      WHEN locktype = 'transactionid' THEN 4 END) AS rank
+  FROM pg_locks JOIN (SELECT *, datname = current_database() AS is_here FROM pg_stat_activity) a
+    USING (pid)
+  WHERE granted AND usename IS NOT NULL AND pid <> pg_backend_pid()
+  GROUP BY 1, 2, 3, 4 ORDER BY pid`;
+
+async function readHolders(connection: Connection): Promise<Holder[]> {
+  const rows = await connection.read<Holder | { rank: null }>(HOLDERS);
+  return rows.filter((row) => row.rank !== null);
+}
+
+/** The error for a wait that has timed out. `earlier` tells what lasts from passing traffic. */
+export async function lockTimeoutOf(
+  connection: Connection,
+  seconds: number,
+  earlier?: readonly Holder[],
+): Promise<LockTimeout> {
+  const all = await readHolders(connection);
+  const lasting = all.filter(({ transaction }) =>
+    earlier?.some((it) => it.transaction === transaction),
+  );
+  const suspects = lasting.length > 0 ? lasting : all;
+  const best = Math.min(...suspects.map(({ rank }) => rank));
+  return new LockTimeout(
+    seconds,
+    suspects.filter(({ rank }) => rank === best),
+  );
+}
+
+/** It lost to another transaction, which says nothing about the next try. */
+function lostRace(error: unknown): boolean {
+  return codeOf(error) === SQLSTATE.deadlock || messageOf(error).startsWith("tuple concurrently");
+}
+
+/** Tries a transaction for some seconds. It waits only briefly each time, and then gives way. */
+export async function givingWay<Result>(
+  connection: Connection,
+  seconds: number,
+  attempt: (waitMs: number) => Promise<Result>,
+): Promise<Result> {
+  const deadline = performance.now() + seconds * 1000;
+  const left = (): number => deadline - performance.now();
+  let earlier: Holder[] | undefined;
+  for (let tries = 1; ; tries += 1) {
+    try {
+      return await attempt(Math.ceil(Math.max(10, Math.min(LONGEST_WAIT_MS, left()))));
+    } catch (error) {
+      if (codeOf(error) === SQLSTATE.lockNotAvailable) {
+        if (left() <= 0) throw await lockTimeoutOf(connection, seconds, earlier);
+        earlier ??= await readHolders(connection);
+      } else {
+        const mayGoOn = tries < LEAST_CONFLICT_TRIES || (lostRace(error) && left() > 0);
+        if (!isConflict(error) || !mayGoOn) throw error;
+      }
+    }
+    const pause = Math.min(LONGEST_WAIT_MS, 10 * 2 ** tries, Math.max(10, left()));
+    await sleep(pause * (0.5 + Math.random() / 2));
+  }
+}
