@@ -54,7 +54,7 @@ export abstract class ServiceComponent extends pulumi.ComponentResource {
     // The args would put passwords into the component's own state.
     super(type, name, {}, opts);
 
-    const { service, owner, password, roles, all } = createService(name, args, rules, this);
+    const { service, owner, password, roles, all } = createService(name, args, rules, this, opts);
     const ready = <Value>(value: pulumi.Output<Value>): pulumi.Output<Value> =>
       pulumi.all(all.map(({ urn }) => urn)).apply(() => value);
 

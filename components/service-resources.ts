@@ -21,13 +21,11 @@ const CHECKED_LATER = ["name", "user", "instance"];
 
 function resolveService(resource: string, args: ServiceDatabaseArgs): pulumi.Output<Service> {
   const { name = resource, user = name, shared = false } = args;
-  return pulumi
-    .all([name, user])
-    .apply(([database = "", owner = ""]: (string | undefined)[]) => ({
-      database,
-      user: owner,
-      shared,
-    }));
+  return pulumi.all([name, user]).apply(([database = "", owner = ""]: (string | undefined)[]) => ({
+    database,
+    user: owner,
+    shared,
+  }));
 }
 
 /** Each field as an Output of its own, since a resource's args cannot be one Output. */
@@ -74,28 +72,47 @@ function databaseArgs(service: pulumi.Output<Service>, args: ServiceDatabaseArgs
   };
 }
 
+/**
+ * The names that a component's aliases give it, where they change nothing else. The engine hands
+ * an alias down to children only if the component's new URN is not in the state, and a failed `up`
+ * leaves it there.
+ */
+function formerNames({ aliases = [] }: pulumi.ComponentResourceOptions): pulumi.Input<string>[] {
+  return aliases.flatMap((alias) => {
+    const isRename = typeof alias === "object" && Object.keys(alias).join() === "name";
+    return (isRename && (alias as pulumi.Alias).name) || [];
+  });
+}
+
 /** Makes a service's resources, each after those that it names. */
 export function createService(
   resource: string,
   args: ServiceDatabaseArgs,
   rules: ArgRules,
   parent: pulumi.Resource,
+  opts: pulumi.ComponentResourceOptions = {},
 ): ServiceResources {
+  const child = (suffix: string, dependsOn: pulumi.Resource[]): pulumi.CustomResourceOptions => ({
+    parent,
+    dependsOn,
+    aliases: formerNames(opts).map((name) => ({ name: pulumi.concat(name, suffix) })),
+  });
   const service = resolveService(resource, args);
   const owner = new User(
     `${resource}-owner`,
     { ...ownerArgs(service, args), ...checkLater(rules, args, CHECKED_LATER) },
-    { parent },
+    child("-owner", []),
   );
   const base = args.shared
     ? [owner]
-    : [owner, new Database(resource, databaseArgs(service, args), { parent, dependsOn: owner })];
+    : [owner, new Database(resource, databaseArgs(service, args), child("", [owner]))];
 
   const createRole = (level: Level, ...below: CustomRole[]): CustomRole =>
-    new CustomRole(`${resource}-${level}`, roleArgs(service, level, args), {
-      parent,
-      dependsOn: [...base, ...below],
-    });
+    new CustomRole(
+      `${resource}-${level}`,
+      roleArgs(service, level, args),
+      child(`-${level}`, [...base, ...below]),
+    );
   const read = createRole("read");
   const write = createRole("write", read);
   const owningWrite = createRole("owningWrite", write);

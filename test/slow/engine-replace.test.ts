@@ -69,6 +69,8 @@ test("a service keeps its password through a rename, and when it becomes an RdsD
 
       stack.setProgram(program('new pg.ServiceDatabase("sales", { name: "orders" })'));
       expect(await refused(stack.preview())).toMatch(/alias/);
+      // This leaves the component in the state under both names.
+      expect(await refused(stack.up())).toMatch(/alias/);
 
       stack.setProgram(
         program(
