@@ -39,6 +39,12 @@ async function main(): Promise<void> {
   const program = new Command("pgaccess")
     .description("PostgreSQL access as code: keep it current, review it, and ask about it.")
     .showHelpAfterError("(add --help for more)")
+    // The value of a misspelt option may be a URL with a password.
+    .configureOutput({
+      outputError: (text, write) => {
+        write(text.replace(/(unknown option '[^=]*=).*'/, "$1…'"));
+      },
+    })
     .exitOverride()
     .addHelpText("after", "\nExample:\n  pgaccess sync --url postgres://admin@db.example.com");
   for (const add of COMMANDS) add(program);

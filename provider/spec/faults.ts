@@ -29,7 +29,8 @@ function faultsOf(issue: z.core.$ZodIssue): Fault[] {
     case "unrecognized_keys": {
       const messages = issue.message.split("\n");
       return issue.keys.map((key, index) => ({
-        path: [...path, key],
+        // YAML reads `{password:text}`, with no space, as one key.
+        path: [...path, key.replace(/^(password\w*\s*[:= ]).+/is, "$1…")],
         message: messages[index] ?? "is not a known key.",
       }));
     }

@@ -118,6 +118,7 @@ test.each([
   ["roles:\n  kim: { validuntil: 2038-01-01, valid_until: 2038-01-01 }", /Keep one/],
   ["roles:\n  kim:\n    password: #hunter2", /^text:3:5: a value that starts with "#"/],
   ["roles:\n  kim: { password: SCRAM-SHA-256$hunter2 }", /password: starts like a SCRAM/],
+  ["roles:\n  kim: { password:hunter2 }", /roles.kim.password:…: is not a known key/],
   ["roles:\n  kim: { password: [hunter2] }", /password: must be text/],
   ["roles: { kim: }\ntombstoned_roles: [kim]", /roles.kim: .*tombstoned_roles too/],
   ["databases: [a, a]", /databases\[1\]: "a" stands twice/],
