@@ -24,7 +24,8 @@ async function dump(options: DumpOptions): Promise<void> {
   const { printNote } = await import("../output.js");
   const { text, omitted } = await withSession(options, ({ pool }) => dumpOf(options, pool));
   process.stdout.write(text);
-  for (const sentence of omitted) printNote(sentence, "warning");
+  const label = options.format === "pgperms" ? "not in the file" : "warning";
+  for (const sentence of omitted) printNote(sentence, label);
 }
 
 export function addDump(program: Command): void {

@@ -1,5 +1,5 @@
 import type { Plan } from "../plan/plan";
-import { describeStatement, scriptOf } from "../plan/sql/describe";
+import { describeStatement, scriptOf, withoutSecret } from "../plan/sql/describe";
 import { unique } from "../plan/collections";
 
 /** What the provider says. The engine shows it line by line, so each block carries its label. */
@@ -35,7 +35,7 @@ export class Printer {
         : warningLine(message),
     );
     this.block(label, [
-      ...scriptOf(statements),
+      ...scriptOf(statements.map(withoutSecret)),
       ...unique([...notes, ...[...doubts, ...warnings].map(warningLine)]),
     ]);
   }

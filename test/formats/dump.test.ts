@@ -92,7 +92,8 @@ test("grants on every table become a wildcard, which covers the future only if t
 test("what it cannot express is listed and kept, and no secret is written", async () => {
   await openShop("CREATE TABLE a (); ALTER DEFAULT PRIVILEGES GRANT SELECT ON TABLES TO kim");
   await server.sql(`ALTER ROLE kim SET app.jwt_secret = 'marker'; ALTER ROLE kim IN DATABASE shop SET work_mem = '9MB';
-    CREATE ROLE rds_superuser`);
+    ALTER DATABASE shop SET anon.salt = 'marker'; ALTER ROLE kim SET app.peer = 'postgres://a:marker@b';
+    ALTER ROLE kim SET app.slow = '250ms'; CREATE ROLE rds_superuser`);
   await forgetLedger();
   const { stdout, stderr } = await dump();
   for (const text of [stdout, stderr]) {
@@ -103,6 +104,7 @@ test("what it cannot express is listed and kept, and no secret is written", asyn
     expect(text).toMatch(/work_mem of role "kim" in database "shop"/);
     expect(text).not.toMatch(/marker|SCRAM|rds_|"admin"/);
   }
+  expect(stdout).toContain('"app.slow": "250ms"');
   await expectHarmless(stdout);
 });
 
@@ -136,6 +138,8 @@ test("access with an end keeps it, and another stack's claims are pointed out", 
   expect(stdout).toContain(`reason: "ticket 7", stop: "${stop}"`);
   expect(stderr).toMatch(/tests\/test declares some of this already/);
   expect(stderr).toMatch(/Grant "g" of tests\/test has a grant with a stop/);
+  const { stderr: asFile } = await dump(["--format", "pgperms"]);
+  expect(asFile).toContain('not in the file: The times at which access ends: "kim".');
   const { stderr: asKim } = await dump([], { PGUSER: "kim", PGPASSWORD: passwordOf("kim") });
   expect(asKim).toMatch(/dumped without it/);
 });

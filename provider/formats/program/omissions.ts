@@ -8,11 +8,11 @@ import { grantsIn } from "../../plan/refusals";
 import { builtInDefaults } from "../../plan/simulate-acl";
 import { describeStatement } from "../../plan/sql/describe";
 import { toStatements } from "../../plan/sql/statement";
+import { maySecret } from "../../plan/sql/setting-value";
 import { PUBLIC } from "../../spec/fields";
 import { OBJECT_KINDS, privilegesOf } from "../../spec/object-kinds";
 import { named, oneLine, someOf } from "../../spec/user-error";
 import type { Scope } from "./scope";
-import { maySecret } from "./settings";
 
 /** A revoke that the program avoids, as the grant that it cannot say. */
 export function describeUnsaid(change: Change, { catalog }: Scope): string[] {
@@ -80,10 +80,10 @@ function settings({ catalog, roles, databases, hasDatabases }: Scope): string[] 
     const whose = [role && `role ${named(role)}`, database && `database ${named(database)}`]
       .filter(Boolean)
       .join(" in ");
-    return Object.keys(values)
-      .filter((name) => !isForOne || maySecret(name))
+    return Object.entries(values)
+      .filter((setting) => !isForOne || maySecret(setting))
       .map(
-        (name) =>
+        ([name]) =>
           `Not declared: the setting ${oneLine(name)} of ${whose || "all roles"}${isForOne ? ", which may be a secret" : ""}.`,
       );
   });

@@ -1,11 +1,22 @@
 import { counted, named } from "../../spec/user-error";
 import { privilegeSql } from "./privilege-sql";
+import { settingSql } from "./role-sql";
+import { maySecret } from "./setting-value";
 import type { Statement } from "./statement";
 
 const MOST_NAMES = 20;
 
+/** For logs that outsiders read. The engine does not tell a provider which inputs are secret. */
+export function withoutSecret(statement: Statement): Statement {
+  const { change } = statement;
+  if (change.type !== "setting" || change.value === undefined) return statement;
+  if (!maySecret([change.name, change.value])) return statement;
+  return { ...statement, sql: [settingSql({ ...change, value: "<hidden>" })] };
+}
+
 /** A statement inside a sentence: its SQL, cut short if it names many objects, and where it runs. */
-export function describeStatement({ change, sql, runIn }: Statement): string {
+export function describeStatement(statement: Statement): string {
+  const { change, sql, runIn } = withoutSecret(statement);
   const where = runIn === undefined ? "" : ` in database ${named(runIn)}`;
   if ("target" in change && !change.target.wholeSchema) {
     const { names = [] } = change.target;

@@ -14,3 +14,13 @@ export function settingValue(name: string, value: string): string {
   const entries = value.match(/"(?:[^"]|"")*"|[^,\s](?:[^,]*[^,\s])?/g) ?? [""];
   return entries.map((entry) => quoteText(unquote(entry))).join(", ");
 }
+
+/**
+ * An application's or an extension's setting, such as `pgrst.jwt_secret` or `anon.salt`, may hold
+ * a secret whatever its name. A switch or a short number is taken for none.
+ */
+export function maySecret([name, value]: readonly [string, string]): boolean {
+  if (!name.includes(".")) return false;
+  const isPlain = /^(on|off|true|false|-?\d{1,5} ?([kmgt]b|[mu]?s|min|h|d)?)$/i.test(value);
+  return !isPlain || /\..*(pass|pwd|pin|secret|key|token|salt)/.test(name);
+}
