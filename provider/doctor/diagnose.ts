@@ -28,18 +28,23 @@ export async function diagnose(session: Session): Promise<Check[]> {
   const catalog = await readCluster(pool, []);
   let ledger = NO_LEDGER;
   let ofLedger: Check[];
+  // A login that cannot read the ledger may not be the admin, and must not be told to become one.
+  let knowsAdmin = true;
   try {
     ledger = await readLedger(pool, place);
     ofLedger = checkLedger(ledger, place, catalog.admin);
   } catch (error) {
     ofLedger = [faultOf("ledger", error)];
+    knowsAdmin = false;
   }
   const admin = ledger.admin ?? catalog.admin;
   const checks = [
     ok("connection", `${addressOf(server)} lets ${named(catalog.admin)} in.`),
     checkTls(server, isEncrypted),
     checkVersion(catalog),
-    ...checkAdmin({ ...catalog, admin }, ledger.claims, server.iamAuth !== undefined),
+    ...(knowsAdmin
+      ? checkAdmin({ ...catalog, admin }, ledger.claims, server.iamAuth !== undefined)
+      : []),
     ...ofLedger,
   ];
   if (ledger.format === 0) return checks;

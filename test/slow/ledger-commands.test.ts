@@ -166,7 +166,9 @@ test("doctor names each fault, and its fixes work", async () => {
     code: 1,
     stdout: expect.stringMatching(/^fault +connection .*refused the password.*\n +fix: Correct/),
   });
-  expect((await as("alice", passwordOf("alice"))).stdout).toMatch(/^fault +ledger .*is closed to/m);
+  const { stdout: asAlice } = await as("alice", passwordOf("alice"));
+  expect(asAlice).toMatch(/^fault +ledger .*is closed to/m);
+  expect(asAlice).not.toContain("CREATEROLE");
 });
 
 test.each([
