@@ -12,8 +12,11 @@ let lifecycle: Lifecycle | undefined;
 function withoutStack(error: unknown): never {
   if (!(error instanceof UserError)) throw error;
   const isLong = error.message.length > MOST_ERROR_CHARACTERS;
+  const message = isLong ? `${error.message.slice(0, MOST_ERROR_CHARACTERS)} …` : error.message;
   throw Object.assign(error, {
-    message: isLong ? `${error.message.slice(0, MOST_ERROR_CHARACTERS)} …` : error.message,
+    message,
+    // For a resource that is partly made, the engine prints these and not the message.
+    reasons: [message],
     toString: () => "pgaccess",
     stack: "a step failed. Its error is shown with its resource.",
   });

@@ -44,7 +44,8 @@ export class User extends ClaimResource {
   declare readonly password: Output<string | undefined>;
 
   constructor(name: string, args: UserArgs = {}, opts?: CustomResourceOptions) {
-    const secrets: CustomResourceOptions = { additionalSecretOutputs: ["password"] };
+    // After a failed update the outputs keep the old hash, though no secret input matches it.
+    const secrets = { additionalSecretOutputs: ["password", "passwordHash"] };
     const inputs = { password: undefined, ...args, name: args.name ?? name };
     super("User", name, inputs, mergeOptions(opts, secrets));
     // In a preview an absent output counts as unknown, so all that is made from it would change.

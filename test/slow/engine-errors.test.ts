@@ -44,6 +44,46 @@ test("a closed port is a note in a first preview, and an error in up", async () 
   expect(count(await refused(stack.up()), advice)).toBe(1);
 });
 
+test("a resource that is partly made says why, keeps its secrets, and is finished later", async () => {
+  await server.as("admin", server.admin.password, "postgres", "CREATE DATABASE shop");
+  await server.sql("CREATE TABLE theirs ()", "shop");
+  const stack = await createStack({
+    program: `${IMPORT} import { secret } from "@pulumi/pulumi";
+      export const { password } = new pg.User("kim", {
+        generatePassword: true,
+        settings: { "app.peer": secret("marker") },
+        grants: [{ database: "shop", schema: "public", table: "theirs", privileges: ["SELECT"] }],
+      });`,
+    env: server.env,
+  });
+  const { output } = await succeeded(stack.preview());
+  expect(output).toContain(`SET "app"."peer" TO '<hidden>'`);
+  expect(output).not.toContain("marker");
+
+  expect(await refused(stack.up())).toContain('GRANT SELECT ON TABLE "public"."theirs" TO "kim"');
+  expect(JSON.stringify(await stack.exportState())).not.toContain("marker");
+
+  await server.sql(
+    "ALTER TABLE theirs OWNER TO admin; ALTER ROLE kim SET app.peer = marker",
+    "shop",
+  );
+  const { password } = (await succeeded(stack.up())).outputs;
+  await server.as("kim", password, "shop", "SELECT FROM theirs");
+  await succeeded(stack.preview({ expectNoChanges: true }));
+});
+
+test("a hash that a failed update leaves in place stays encrypted", async () => {
+  const hash = `md5${"0123abcd".repeat(4)}`;
+  const program = (args) => `${IMPORT} new pg.User("kim", ${JSON.stringify(args)});`;
+  const stack = await createStack({ program: program({ passwordHash: hash }), env: server.env });
+  await succeeded(stack.up());
+
+  stack.setProgram(program({ password: "new", settings: { log_statement: "all" } }));
+  expect(await refused(stack.up())).toContain("log_statement");
+  expect(JSON.stringify(await stack.exportState({ showSecrets: true }))).toContain(hash);
+  expect(JSON.stringify(await stack.exportState())).not.toContain(hash);
+});
+
 test("an admin that lacks a right is told which", async () => {
   await server.sql("ALTER ROLE admin NOCREATEDB");
   const stack = await createStack({ program: SERVICE, env: server.env });
