@@ -1,10 +1,11 @@
 import * as pulumi from "@pulumi/pulumi";
 import { groupBy, unique } from "../../provider/plan/collections";
-import { parse } from "../../provider/spec/faults";
+import { faultsError, parse, pathText } from "../../provider/spec/faults";
 import { timestamp } from "../../provider/spec/fields";
 import { named, UserError } from "../../provider/spec/user-error";
 import { isPending, refusal } from "../check-args";
 import type { EntryFields, Login } from "../team/logins";
+import type { LateRefusal } from "../team/users";
 import { policyDocument } from "./people/document";
 import { spreadPeople } from "./people/spread";
 import {
@@ -15,16 +16,23 @@ import {
   type Statement,
 } from "./people/statements";
 import type { TimeWindow } from "./people/windows";
-import type { RdsTarget } from "./rds-target";
+import { rdsTarget, type RdsTarget } from "./rds-target";
 import type { RdsTeamArgs } from "./rds-team-args";
 import { identityOf } from "./rds-team-rules";
-import { resolveTarget } from "./resolve-target";
+import { identifyLater } from "./resolve-target";
 
 /** One of a team's policies, before it is a resource. */
 export interface PolicyDraft {
   /** The logins that it lets people use. */
   readonly logins: readonly Login[];
   readonly document: pulumi.Output<string>;
+  /** Why there is no document. It fails the check of those logins, for which the policy waits. */
+  readonly refusal: LateRefusal;
+}
+
+interface Rendered {
+  readonly document: string;
+  readonly refusal?: string;
 }
 
 // The count is needed before any instance is known, so sizes are reckoned with the longest ARN.
@@ -90,21 +98,26 @@ function asRefusal<Value>(subject: string, work: () => Value): Value {
   }
 }
 
-type TargetOf = (server: string) => pulumi.Output<RdsTarget>;
+function targetOf(server: string, identity: unknown): RdsTarget {
+  const { value, faults } = parse(rdsTarget, identity);
+  if (!faults) return value;
+  const texts = faults.map((it) => `${pathText(["instances", server, ...it.path])}: ${it.message}`);
+  throw new UserError(texts.join(" "));
+}
 
-function targetsOf(subject: string, { instances }: RdsTeamArgs): TargetOf {
-  const targets = new Map(
-    Object.entries(instances).map(([server, instance]) => [
-      server,
-      resolveTarget(`${subject}, for server ${named(server)},`, instance),
-    ]),
-  );
-  return (server) => {
-    const target = targets.get(server);
-    if (!target)
-      throw new Error(`${subject} was not checked: it has no instance ${named(server)}.`);
-    return target;
-  };
+function instanceOf({ instances }: RdsTeamArgs, server: string): pulumi.Output<object> {
+  const instance = instances[server];
+  if (!instance) throw new Error(`The team was not checked: it has no instance ${named(server)}.`);
+  return identifyLater(instance);
+}
+
+/** It has no login whose check could fail, and it allows nothing whichever instance it names. */
+function emptyDocument(team: RdsTeamArgs): pulumi.Output<Rendered> {
+  const [first = ""] = Object.keys(team.instances).sort();
+  return instanceOf(team, first).apply((identity): Rendered => {
+    const { value: target = WIDEST_TARGET } = parse(rdsTarget, identity);
+    return { document: policyDocument([nobodyStatement(target)]) };
+  });
 }
 
 /** It waits only for the instances that it names, so a new one leaves the other policies known. */
@@ -112,30 +125,44 @@ function documentOf(
   subject: string,
   team: RdsTeamArgs,
   logins: readonly Login[],
-  targetOf: TargetOf,
-): pulumi.Output<string> {
+): pulumi.Output<Rendered> {
   const { principalTag, rolePrefix = "" } = team;
-  const render = (statements: () => Statement[]): string =>
-    asRefusal(subject, () => policyDocument(statements()));
-
-  if (logins.length === 0) {
-    const [first = ""] = Object.keys(team.instances).sort();
-    return targetOf(first).apply((target) => render(() => [nobodyStatement(target)]));
+  function render(statements: () => Statement[]): Rendered {
+    try {
+      return { document: policyDocument(statements()) };
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      const { message } = faultsError(subject, [{ path: [], message: error.message }]);
+      return { document: "", refusal: message };
+    }
   }
+
+  const instances = new Map(
+    unique(logins.map(({ server }) => server)).map((server) => [server, instanceOf(team, server)]),
+  );
   if (principalTag !== undefined) {
-    return pulumi
-      .all(unique(logins.map(({ server }) => server)).map(targetOf))
-      .apply((targets) => render(() => [tagStatement(targets, rolePrefix, principalTag)]));
+    const pending = [...instances].map(([server, instance]) => ({ server, instance }));
+    return pulumi.output(pending).apply((known) =>
+      render(() => {
+        const targets = known.map(({ server, instance }) => targetOf(server, instance));
+        return [tagStatement(targets, rolePrefix, principalTag)];
+      }),
+    );
   }
   const pending = logins.map(({ person, role, server, entries }) => ({
     person,
     role,
-    target: targetOf(server),
+    server,
+    instance: instances.get(server),
     times: entries.map(({ fields: { start, stop } }) => ({ start, stop })),
   }));
   return pulumi.output(pending).apply((known) =>
     render(() => {
-      const resolved = known.map((login) => ({ ...login, windows: login.times.map(windowOf) }));
+      const resolved = known.map((login) => ({
+        ...login,
+        target: targetOf(login.server, login.instance),
+        windows: login.times.map(windowOf),
+      }));
       return peopleOf(team, resolved).flatMap(personStatements);
     }),
   );
@@ -157,9 +184,12 @@ export function draftPolicies(
   logins: readonly Login[],
 ): PolicyDraft[] {
   const groups = asRefusal(subject, () => loginsByPolicy(team, logins));
-  const targetOf = targetsOf(subject, team);
-  return groups.map((held) => ({
-    logins: held,
-    document: documentOf(subject, team, held, targetOf),
-  }));
+  return groups.map((held) => {
+    const rendered = held.length > 0 ? documentOf(subject, team, held) : emptyDocument(team);
+    return {
+      logins: held,
+      document: rendered.apply((it) => it.document),
+      refusal: rendered.apply((it) => it.refusal),
+    };
+  });
 }

@@ -44,8 +44,17 @@ export class RdsTeam extends pulumi.ComponentResource {
       ]),
     );
     const team = { ...args, members };
-    const context = { name, subject, team, parent: this, ownRoles: [RDS_IAM] };
-    this.users = createUsers(iamLoginsOf(team), context);
+    this.users = createUsers(iamLoginsOf(team), {
+      name,
+      subject,
+      team,
+      parent: this,
+      ownRoles: [RDS_IAM],
+      ownRefusals: ({ person }) =>
+        drafts
+          .filter((draft) => draft.logins.some((it) => it.person === person))
+          .map(({ refusal }) => refusal),
+    });
 
     const policies = this.createPolicies(name, drafts, args);
     this.policyArns = policies.map(({ policy }) => policy.arn);

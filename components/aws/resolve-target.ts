@@ -12,19 +12,22 @@ export function identify(instance: unknown): unknown {
   return { arn: field("arn"), resourceId: field("clusterResourceId") ?? field("resourceId") };
 }
 
+/** What `identify` gives, once all of it is known. */
+export function identifyLater(instance: RdsDatabaseArgs["instance"]): pulumi.Output<object> {
+  const settle = (value: unknown): pulumi.Output<object> => pulumi.output(value as object);
+  return settle(instance).apply((resolved) => settle(identify(resolved)));
+}
+
 export function resolveTarget(
   subject: string,
   instance: RdsDatabaseArgs["instance"],
 ): pulumi.Output<RdsTarget> {
-  const settle = (value: unknown): pulumi.Output<object> => pulumi.output(value as object);
-  return settle(instance)
-    .apply((resolved) => settle(identify(resolved)))
-    .apply((identity) => {
-      const { value, faults } = parse(rdsTarget, identity);
-      if (!faults) return value;
-      throw refusal(
-        subject,
-        faults.map(({ path, message }) => ({ path: ["instance", ...path], message })),
-      );
-    });
+  return identifyLater(instance).apply((identity) => {
+    const { value, faults } = parse(rdsTarget, identity);
+    if (!faults) return value;
+    throw refusal(
+      subject,
+      faults.map(({ path, message }) => ({ path: ["instance", ...path], message })),
+    );
+  });
 }

@@ -109,7 +109,7 @@ function serverFaults({ server, servers = {} }: TeamArgs): Fault[] {
   ];
 }
 
-export function refuseAny(subject: string, faults: readonly Fault[]): void {
+function refuseAny(subject: string, faults: readonly Fault[]): void {
   if (faults.length > 0) throw refusal(subject, faults);
 }
 

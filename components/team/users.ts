@@ -1,13 +1,16 @@
 import * as pulumi from "@pulumi/pulumi";
 import { User, type UserArgs } from "../../provider/resources/user";
+import { faultsError } from "../../provider/spec/faults";
 import { isPending } from "../check-args";
 import type { TeamArgs } from "./args";
-import { refuseAny } from "./check-team";
 import { entryFaults } from "./limits";
 import { DEFAULT_SERVER, ENTRY_LISTS, type Entry, type Login } from "./logins";
 
 /** Logins by person, then by server. */
 export type TeamUsers = Readonly<Record<string, Readonly<Record<string, User>>>>;
+
+/** A message with which the check of a login fails, once it is known. */
+export type LateRefusal = pulumi.Output<string | undefined>;
 
 interface TeamContext {
   readonly name: string;
@@ -16,6 +19,7 @@ interface TeamContext {
   readonly parent: pulumi.Resource;
   /** Roles that the component gives every login, beside the team's. */
   readonly ownRoles?: readonly string[];
+  readonly ownRefusals?: (login: Login) => LateRefusal[];
 }
 
 /** Escapes the separators, so that no two logins share a name and none holds a URN's `::`. */
@@ -24,15 +28,20 @@ function childName(team: string, { person, server }: Login): string {
   return `${team}/${escape(person, /[%/:]/g)}@${escape(server, /[%/:@]/g)}`;
 }
 
-/** An entry as a `User` takes it. A time that is an Output passes the limits on its way there. */
-function entryArgs(entry: Entry, { subject, team }: TeamContext): object {
-  const { server: _server, ...fields } = entry.fields;
-  if (!isPending(fields.start) && !isPending(fields.stop)) return fields;
-  const window = pulumi.all([fields.start, fields.stop]).apply(([start, stop]) => {
-    refuseAny(subject, entryFaults({ ...entry, fields: { start, stop } }, team.limits));
-    return { start, stop };
-  });
-  return { ...fields, start: window.start, stop: window.stop };
+function entryArgs({ fields: { server: _server, ...fields } }: Entry): object {
+  return fields;
+}
+
+/** The limits that each entry with an Output for a time is past. `checkLater` says why none throws. */
+function lateRefusals({ entries }: Login, { subject, team }: TeamContext): LateRefusal[] {
+  return entries
+    .filter(({ fields }) => isPending(fields.start) || isPending(fields.stop))
+    .map((entry) =>
+      pulumi.all([entry.fields.start, entry.fields.stop]).apply(([start, stop]) => {
+        const faults = entryFaults({ ...entry, fields: { start, stop } }, team.limits);
+        return faults.length > 0 ? faultsError(subject, faults).message : undefined;
+      }),
+    );
 }
 
 function serverArg({ server, servers = {} }: TeamArgs, name: string): UserArgs["server"] {
@@ -41,9 +50,9 @@ function serverArg({ server, servers = {} }: TeamArgs, name: string): UserArgs["
 }
 
 function userArgs(login: Login, context: TeamContext): UserArgs {
-  const { team, ownRoles = [] } = context;
+  const { team, ownRoles = [], ownRefusals } = context;
   const listed = (list: string): object[] =>
-    login.entries.filter((entry) => entry.list === list).map((entry) => entryArgs(entry, context));
+    login.entries.filter((entry) => entry.list === list).map(entryArgs);
   const personalRoles = listed("grantRoles");
   const withShared = (shared: unknown = []): unknown[] => [ownRoles, shared, personalRoles].flat();
   return {
@@ -56,6 +65,7 @@ function userArgs(login: Login, context: TeamContext): UserArgs {
     server: serverArg(team, login.server),
     adopt: login.member.adopt ?? team.adopt,
     reassignOwnedTo: login.member.reassignOwnedTo ?? team.reassignOwnedTo,
+    __refusal: [...lateRefusals(login, context), ...(ownRefusals?.(login) ?? [])],
   } as UserArgs;
 }
 

@@ -47,7 +47,9 @@ export class Lifecycle {
     this.isPreview = __preview === true;
     try {
       // A component's faults that showed only once its Outputs were known.
-      if (typeof __refusal === "string" && !hasUnknown(__refusal)) throw new UserError(__refusal);
+      for (const refusal of [__refusal].flat()) {
+        if (typeof refusal === "string" && !hasUnknown(refusal)) throw new UserError(refusal);
+      }
       const declaration = declarationOf(inputs);
       if (declaration?.password?.kind === "plain")
         await preparePassword(declaration.password.value);

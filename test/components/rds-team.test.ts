@@ -168,6 +168,34 @@ test("with principalTag, one statement serves people past the quota, at any time
   expect(admits("kim", { tags, instance: eu })).toBe(false);
 });
 
+test.each([
+  [
+    () => ({ instances: { default: { ...main, resourceId: pulumi.output("*") } } }),
+    'instances.default.resourceId: "*" is not a resource id',
+  ],
+  [
+    () => ({ instances: { default: pulumi.output({}) }, principalTag: "login" }),
+    "instances.default.arn: is missing",
+  ],
+  [
+    () => ({
+      limits: { write: { maxDuration: "1h" } },
+      members: {
+        alice: {
+          write: [{ ...between("10:00", "11:00"), stop: pulumi.output("2027-01-05T12:00:00Z") }],
+        },
+      },
+    }),
+    "members.alice.write[0]: lasts too long",
+  ],
+])(
+  "a fault in an Output fails the login's check, and throws nothing, case %#",
+  async (args, message) => {
+    const { resources } = await runMocked(() => void new RdsTeam("devs", { ...base, ...args() }));
+    expect(resources.find(({ kind }) => kind === "User").refusal).toContain(message);
+  },
+);
+
 const alice = (args) => ({ members: { alice: { read: [orders], ...args } } });
 
 test.each([

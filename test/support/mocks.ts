@@ -56,7 +56,7 @@ export async function runMocked(program, outputs = (_resource: Registered) => ({
           name,
           args: withoutNulls(inputs),
           secrets,
-          refusal: __refusal,
+          refusal: [__refusal].flat().find(Boolean),
         };
         resources.push(resource);
         const state = { ...defaultOutputs(resource), ...resource.args, ...outputs(resource) };
