@@ -1,5 +1,5 @@
-import { policyDocument } from "../../../components/aws/people/document";
-import { spreadPeople } from "../../../components/aws/people/spread";
+import { POLICY_ROOM, policyDocument, sizeOf } from "../../../components/aws/people/document";
+import { policyIndex, spreadPeople } from "../../../components/aws/people/spread";
 import {
   nobodyStatement,
   personStatements,
@@ -15,19 +15,35 @@ export interface Documents {
   readonly leftOut: ReadonlySet<string>;
 }
 
-function spread(people: readonly Person[], { policyQuota }: AwsSettings): string[][] | undefined {
+/**
+ * At the quota, each in turn gets the room that is left in their own policy. So a full policy
+ * costs nobody in another their statement.
+ */
+function firstComers(people: readonly Person[], count: number): string[][] {
+  const policies = Array.from({ length: count }, () => ({ size: 0, names: [] as string[] }));
+  for (const person of people) {
+    const policy = policies[policyIndex(person.name, count)];
+    const size = sizeOf(personStatements(person));
+    if (!policy || policy.size + size > POLICY_ROOM) continue;
+    policy.size += size;
+    policy.names.push(person.name);
+  }
+  return policies.map(({ names }) => names.sort());
+}
+
+function spread(people: readonly Person[], { policyQuota }: AwsSettings): string[][] {
   try {
     return spreadPeople(people, { policyQuota });
   } catch {
-    return undefined;
+    return firstComers(people, policyQuota);
   }
 }
 
 /** Where not all fit, the last are left out, so that the others' access still begins and ends. */
 export function documentsOf(people: readonly Person[], aws: AwsSettings): Documents {
   const held = people.filter(fitsOnePolicy);
-  let groups;
-  while (!(groups = spread(held, aws))) held.pop();
+  const groups = spread(held, aws);
+  const placed = new Set(groups.flat());
   const statements = new Map(held.map((person) => [person.name, personStatements(person)]));
   return {
     documents: groups.map((names) =>
@@ -37,6 +53,6 @@ export function documentsOf(people: readonly Person[], aws: AwsSettings): Docume
           : [nobodyStatement(aws.target)],
       ),
     ),
-    leftOut: new Set(people.map(({ name }) => name).filter((name) => !statements.has(name))),
+    leftOut: new Set(people.map(({ name }) => name).filter((name) => !placed.has(name))),
   };
 }

@@ -5,6 +5,7 @@ import {
   personStatements,
   type Person,
 } from "../../../components/aws/people/statements";
+import { mergeWindows } from "../../../components/aws/people/windows";
 import { personRole } from "../../../provider/formats/manifests/lunar-people";
 import type { IamLogin } from "../../../provider/formats/manifests/status";
 import type { ManifestFault } from "../../../provider/formats/manifests/translation";
@@ -14,6 +15,9 @@ import { named } from "../../../provider/spec/user-error";
 import { establishedFirst, type Entry } from "../entries";
 import type { AwsSettings, Settings } from "../settings";
 import type { Wish } from "../wishes";
+
+/** So many always fit one policy. A person with more would otherwise lose the one that is open. */
+const MOST_WINDOWS = 10;
 
 function identityOf(name: string, { domain }: AwsSettings): string {
   return `${name}@${domain}`;
@@ -59,7 +63,7 @@ export function loginOf({ manifest, claims }: Wish): IamLogin | undefined {
   return isPerson ? { name: manifest.spec.name, windows } : undefined;
 }
 
-/** In the order given. Windows that have closed are left out, and so take no room. */
+/** In the order given, each with their next windows. Later ones move up as these close. */
 export function peopleOf(
   logins: readonly IamLogin[],
   aws: AwsSettings,
@@ -68,10 +72,11 @@ export function peopleOf(
   const instant = (time: string | undefined): number | undefined =>
     time === undefined ? undefined : Date.parse(time);
   return [...groupBy(logins, ({ name }) => name)].flatMap(([name, own]) => {
-    const windows = own
+    const ahead = own
       .flatMap((login) => login.windows)
       .map(({ start, stop }) => ({ start: instant(start), stop: instant(stop) }))
       .filter(({ stop = Infinity }) => stop > Date.now());
+    const windows = mergeWindows(ahead).slice(0, MOST_WINDOWS);
     const access = [{ target: aws.target, login: personRole(name, settings.translation), windows }];
     return windows.length > 0 ? [{ name, identity: identityOf(name, aws), access }] : [];
   });

@@ -1,5 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
-import { IAM, paginateListPolicies } from "@aws-sdk/client-iam";
+import {
+  IAM,
+  paginateListEntitiesForPolicy,
+  paginateListPolicies,
+  paginateListPolicyVersions,
+  type PolicyVersion,
+} from "@aws-sdk/client-iam";
+import { policyDocument } from "../../../components/aws/people/document";
+import { nobodyStatement } from "../../../components/aws/people/statements";
 import { named, UserError } from "../../../provider/spec/user-error";
 import { log } from "../log";
 import type { AwsSettings } from "../settings";
@@ -30,7 +38,9 @@ export class Policies {
       if (found) await this.update(found.arn, found.version, document);
       await this.attach(found?.arn ?? (await this.create(index, document)));
     }
-    for (const [index, { arn }] of existing) if (index >= documents.length) await this.delete(arn);
+    for (const [index, { arn, version }] of existing) {
+      if (index >= documents.length) await this.retire(arn, version);
+    }
   }
 
   close(): void {
@@ -79,7 +89,11 @@ export class Policies {
 
   /** Keeps the version in force, and the newest few of the others. */
   private async deleteVersions(PolicyArn: string, kept: number): Promise<void> {
-    const { Versions: versions = [] } = await this.iam.listPolicyVersions({ PolicyArn });
+    const versions: PolicyVersion[] = [];
+    // IAM may cut even a short list into pages.
+    for await (const page of paginateListPolicyVersions({ client: this.iam }, { PolicyArn })) {
+      versions.push(...(page.Versions ?? []));
+    }
     const numberOf = ({ VersionId = "" }): number => Number(VersionId.slice(1));
     const others = versions
       .filter(({ IsDefaultVersion }) => !IsDefaultVersion)
@@ -89,23 +103,32 @@ export class Policies {
     }
   }
 
-  private async rolesWith(PolicyArn: string): Promise<string[]> {
-    const query = { PolicyArn, EntityFilter: "Role", MaxItems: 1000 } as const;
-    const { PolicyRoles: roles = [] } = await this.iam.listEntitiesForPolicy(query);
-    return roles.map(({ RoleName = "" }) => RoleName);
+  /** The roles that have it, and whether a user or a group does. */
+  private async holdersOf(PolicyArn: string): Promise<{ roles: string[]; hasOthers: boolean }> {
+    const holders = { roles: [] as string[], hasOthers: false };
+    for await (const page of paginateListEntitiesForPolicy({ client: this.iam }, { PolicyArn })) {
+      const { PolicyRoles = [], PolicyUsers = [], PolicyGroups = [] } = page;
+      holders.roles.push(...PolicyRoles.map(({ RoleName = "" }) => RoleName));
+      holders.hasOthers ||= PolicyUsers.length + PolicyGroups.length > 0;
+    }
+    return holders;
   }
 
   private async attach(PolicyArn: string): Promise<void> {
-    const attached = await this.rolesWith(PolicyArn);
-    for (const RoleName of this.aws.loginRoles.filter((role) => !attached.includes(role))) {
+    const { roles } = await this.holdersOf(PolicyArn);
+    for (const RoleName of this.aws.loginRoles.filter((role) => !roles.includes(role))) {
       await this.iam.attachRolePolicy({ RoleName, PolicyArn });
     }
   }
 
-  private async delete(PolicyArn: string): Promise<void> {
-    for (const RoleName of await this.rolesWith(PolicyArn)) {
-      await this.iam.detachRolePolicy({ RoleName, PolicyArn });
+  /** One that someone else attached is only emptied: nobody would attach it again when needed. */
+  private async retire(PolicyArn: string, version: string): Promise<void> {
+    const { loginRoles, target } = this.aws;
+    const { roles, hasOthers } = await this.holdersOf(PolicyArn);
+    if (hasOthers || roles.some((role) => !loginRoles.includes(role))) {
+      return this.update(PolicyArn, version, policyDocument([nobodyStatement(target)]));
     }
+    for (const RoleName of roles) await this.iam.detachRolePolicy({ RoleName, PolicyArn });
     await this.deleteVersions(PolicyArn, 0);
     await this.iam.deletePolicy({ PolicyArn });
     log({ level: "info", event: "policy-deleted", arn: PolicyArn });

@@ -93,7 +93,19 @@ test("people's policies follow their resources, and never overflow", async () =>
   controller = await start();
   await eventually(async () => expect(lets(await attached(), "person0")).toBe(false));
   await reaches("Failed", kim, /neither a configured server/);
+  const spare = (await iam.listPolicies({ Scope: "Local" })).Policies.find(({ PolicyName }) =>
+    PolicyName.endsWith("-1"),
+  );
+  const byHand = { GroupName: "by-hand", PolicyArn: spare.Arn };
+  await iam.createGroup({ GroupName: "by-hand" });
+  await iam.attachGroupPolicy(byHand);
   await remove(...crowd);
+  // A surplus policy that someone else attached stays, with nobody in it.
+  documents = await attached();
+  expect(documents).toHaveLength(2);
+  expect(crowd.filter(({ spec }) => lets(documents, spec.name))).toEqual([]);
+  await iam.detachGroupPolicy(byHand);
+  await remove(person("sam"));
   documents = await attached();
   expect(documents).toHaveLength(1);
   expect([lets(documents, "kim.lee"), lets(documents, "person1")]).toEqual([true, false]);
