@@ -57,6 +57,7 @@ export class Cluster {
         type,
         reflector: new Reflector(api, {
           route: routeOf(apiVersionOf(type), type.plural, namespace),
+          namespace,
           onListed: onInput,
           onChange: (before, after) => {
             (inputsOf(before) === inputsOf(after) ? onEcho : onInput)();
@@ -69,6 +70,7 @@ export class Cluster {
         kind,
         reflector: new Reflector(api, {
           route: routeOf("v1", plural, namespace),
+          namespace,
           metadataOnly: true,
           onListed: onInput,
           onChange: (before, after) => {
@@ -84,8 +86,21 @@ export class Cluster {
     return [...this.custom, ...this.sources].map(({ reflector }) => reflector);
   }
 
+  /**
+   * Less all those of a namespace that may not be read, so that it holds up no other. Its claims
+   * stay, since `isGone` gets no answer either.
+   */
+  private get readable(): Reflector[] {
+    const { reflectors } = this;
+    const closed = new Set(
+      reflectors.filter((it) => it.isForbidden).map((it) => it.options.namespace),
+    );
+    return reflectors.filter(({ options }) => !closed.has(options.namespace));
+  }
+
   get isCurrent(): boolean {
-    return this.reflectors.every(({ isCurrent }) => isCurrent);
+    const { readable } = this;
+    return readable.length > 0 && readable.every(({ isCurrent }) => isCurrent);
   }
 
   async run(stop: AbortSignal): Promise<void> {
@@ -98,9 +113,12 @@ export class Cluster {
 
   /** Those of a kind's current group come before those of its older one. */
   resources(): Resource[] {
-    return this.custom.flatMap(({ type, reflector }) =>
-      [...reflector.objects.values()].map((object) => ({ type, object })),
-    );
+    const readable = new Set(this.readable);
+    return this.custom
+      .filter(({ reflector }) => readable.has(reflector))
+      .flatMap(({ type, reflector }) =>
+        [...reflector.objects.values()].map((object) => ({ type, object })),
+      );
   }
 
   /** Reads those that are new or have changed, and forgets the rest. */

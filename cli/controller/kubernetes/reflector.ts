@@ -5,6 +5,8 @@ import { ApiError, hasStatus, type Api, type ApiObject } from "./api";
 const WATCH_SECONDS = 60;
 const UNSERVED_RETRY_MS = 5000;
 const LONGEST_RETRY_MS = 2000;
+/** An API server that is starting refuses everyone for a while. */
+const FORBIDDEN_AFTER_MS = 60_000;
 const PAGE_SIZE = "500";
 
 interface Page {
@@ -19,6 +21,8 @@ type Change =
 
 export interface ReflectorOptions {
   readonly route: string;
+  /** The one that the route is confined to. */
+  readonly namespace: string | undefined;
   /** Keeps only names and versions, so that no Secret is held that nothing refers to. */
   readonly metadataOnly?: boolean;
   readonly onChange: (before: ApiObject | undefined, after: ApiObject | undefined) => void;
@@ -34,13 +38,16 @@ export class Reflector {
   isCurrent = false;
   /** False while its CRD has never been there. */
   wasServed = false;
+  /** The API server has long refused it, as when its namespace went and took the RoleBinding. */
+  isForbidden = false;
+  private refusedSince: number | undefined;
   private version: string | undefined;
   private turn = new AbortController();
   private readonly loop: Loop;
 
   constructor(
     private readonly api: Api,
-    private readonly options: ReflectorOptions,
+    readonly options: ReflectorOptions,
   ) {
     this.loop = new Loop(`watch ${options.route}`, () => this.follow(), LONGEST_RETRY_MS);
   }
@@ -74,6 +81,7 @@ export class Reflector {
     } catch (error) {
       this.version = undefined;
       if (signal.aborted) return 0;
+      this.noteAnswer(hasStatus(error, 403));
       if (hasStatus(error, 404)) {
         this.settle(new Map());
         return UNSERVED_RETRY_MS;
@@ -82,6 +90,14 @@ export class Reflector {
       if (hasStatus(error, 410)) return 100;
       throw error;
     }
+  }
+
+  private noteAnswer(isRefusal: boolean): void {
+    const now = performance.now();
+    this.refusedSince = isRefusal ? (this.refusedSince ?? now) : undefined;
+    const wasForbidden = this.isForbidden;
+    this.isForbidden = now - (this.refusedSince ?? now) > FORBIDDEN_AFTER_MS;
+    if (this.isForbidden && !wasForbidden) this.options.onListed();
   }
 
   private accept(as: string): string | undefined {
@@ -114,6 +130,7 @@ export class Reflector {
     signal.throwIfAborted();
     this.version = page.metadata.resourceVersion;
     this.wasServed = true;
+    this.noteAnswer(false);
     this.isCurrent = false;
     this.settle(objects);
   }
