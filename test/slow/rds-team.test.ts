@@ -131,6 +131,21 @@ test("with 500 people, the preview fails and points to principalTag", async () =
   expect(ok).toBe(false);
 });
 
+test("an instance that turns out faulty fails the run, and no policy is written", async () => {
+  const stack = await stackOf(`
+    import * as pulumi from "@pulumi/pulumi";
+    import { RdsTeam } from "pulumi-pgaccess/aws";
+    new RdsTeam("devs", {
+      instances: { default: { arn: "${instance.arn}", resourceId: pulumi.output("*") } },
+      domain: "example.com",
+      members: { kim: { read: [{ allDatabases: true, reason: "work" }] } },
+    });`);
+  const { ok, output } = await stack.up();
+  expect(output).toContain("instances.default.resourceId");
+  expect(ok).toBe(false);
+  expect(stack.awsOperations()).toEqual([]);
+});
+
 test("previews an instance that is still to be made, and then names it", async () => {
   const stack = await stackOf(`
     import * as aws from "@pulumi/aws";
