@@ -23,6 +23,7 @@ export class Holdings {
   private readonly bySubject = new Map<string, Holding[]>();
   private readonly byNamespace = new Map<string, Record<Sort, Set<string>>>();
   private readonly servingRoles = new Map<string, string[]>();
+  private readonly owners = new Map<string, (string | undefined)[]>();
 
   constructor(
     readonly world: World,
@@ -37,6 +38,7 @@ export class Holdings {
     if (spec.kind === "Grant" || (isLeft && !isOnServer(spec, this.world))) return;
     entryOf(this.bySubject, keyOf(sortOf(spec), spec.name), () => []).push(holding);
     if (state === "superseded") return;
+    if (spec.kind === "Database") entryOf(this.owners, spec.name, () => []).push(spec.owner);
     if (spec.kind === "CustomRole" && spec.serves)
       entryOf(this.servingRoles, spec.serves.database, () => []).push(spec.name);
     const manifest = manifestOf(this.settings.controllerId, holding);
@@ -51,6 +53,22 @@ export class Holdings {
 
   serving(database: string): readonly string[] {
     return this.servingRoles.get(database) ?? [];
+  }
+
+  /**
+   * A guest's host role may come from another namespace's manifest, which can say anything. So it
+   * must be the database's owner or namesake, or that manifest could take the guest's access away.
+   */
+  falseHost(spec: Spec): Complaint | undefined {
+    if (spec.kind === "Database" || spec.kind === "Grant") return undefined;
+    const database = spec.ownSchemas?.[0]?.database;
+    const role = spec.grantRoles[0]?.role;
+    if (database === undefined || role === undefined) return undefined;
+    const owner = this.world.catalog.databases.get(database)?.owner;
+    if ([database, owner, ...(this.owners.get(database) ?? [])].includes(role)) return undefined;
+    return {
+      message: `Another PostgreSQLDatabase names ${named(role)} as the owner of database ${named(database)}, which it is not. Mend or delete that one.`,
+    };
   }
 
   /** It exists, and no claim says whose it is. */

@@ -47,7 +47,10 @@ export function review(
         ...claim,
         ...confine(claim.spec, wish, holdings, settings),
       }));
-      const complaints = all.flatMap((it) => it.complaints);
+      const complaints = [
+        ...all.flatMap((it) => it.complaints),
+        ...claims.map(({ spec }) => holdings.falseHost(spec)).filter(isDefined),
+      ];
       if (complaints.length > 0) refused.set(wish, complaints);
       else approved.set(wish, all);
     }

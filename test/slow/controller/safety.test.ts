@@ -65,6 +65,23 @@ test("a namespace gets no other's Secret or role, nor the admin, even with --ado
   expect(await can("legacy", "postgres")).toBe(true);
 });
 
+test("another namespace cannot name a guest's host role", async () => {
+  await new DirectStack({ default: server.admin }).up({
+    "CustomRole:shop": {},
+    "Database:shop": { owner: "shop" },
+  });
+  await startController();
+  const guest = service("guest", "a", { name: "shop", user: value("guest"), isShared: true });
+  await running(guest, serviceUser("other", [], "b"));
+
+  await apply(service("claimant", "b", { name: "shop", user: value("other") }));
+  await reaches("Failed", guest[0], /names "other" as the owner/);
+  const member = (role) => `pg_has_role('guest', '${role}', 'MEMBER') AS ${role}`;
+  expect(await server.sql(`SELECT ${member("shop")}, ${member("other")}`)).toEqual([
+    { shop: true, other: false },
+  ]);
+});
+
 test("isolated namespaces need the allow-list, and lose what is taken off it", async () => {
   await asAdmin("CREATE USER legacy");
   const start = await install({ isolateNamespaces: true });
