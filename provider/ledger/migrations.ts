@@ -14,6 +14,25 @@ function closeRows(table: string): string[] {
   ];
 }
 
+/** Row security does not hold a member of `pg_write_all_data` that has BYPASSRLS. A trigger does. */
+function refuseOtherWriters(schema: string): string[] {
+  const body = `
+    BEGIN
+      IF pg_has_role((SELECT relowner FROM pg_class WHERE oid = TG_RELID), 'USAGE') THEN
+        RETURN NULL;
+      END IF;
+      RAISE insufficient_privilege USING MESSAGE = 'only its admin may change the ledger';
+    END`;
+  return [
+    `CREATE FUNCTION ${schema}.only_admin() RETURNS trigger LANGUAGE plpgsql
+      SET search_path = pg_catalog, pg_temp AS ${quoteText(body)}`,
+    ...LEDGER_TABLES.map(
+      (table) => `CREATE TRIGGER only_admin BEFORE INSERT OR UPDATE OR DELETE ON ${schema}.${table}
+        EXECUTE FUNCTION ${schema}.only_admin()`,
+    ),
+  ];
+}
+
 /** The admin's default privileges may have handed the new schema and tables out. */
 function revokeDefaults(schema: string): string {
   const body = `
@@ -70,6 +89,7 @@ function createLedger(place: LedgerPlace): string[] {
     revokeDefaults(place.schema),
     `REVOKE UPDATE, DELETE, TRUNCATE ON ${schema}.audit FROM SESSION_USER`,
     ...LEDGER_TABLES.flatMap((table) => closeRows(`${schema}.${table}`)),
+    ...refuseOtherWriters(schema),
   ];
 }
 
