@@ -1,0 +1,15 @@
+import { defaultVersion } from "../../../tools/postgres/binaries";
+import { acceptanceCases } from "../../cases/acceptance";
+import { deletionCases } from "../../cases/deletion";
+import { noSuperuserCases } from "../../cases/no-superuser";
+import { objectKindCases } from "../../cases/object-kinds";
+import { useServer, versions } from "../../support/postgres";
+
+// test/lifecycle runs the same cases on the default version.
+describe.each(versions.filter((it) => it !== defaultVersion()))("PostgreSQL %i", (version) => {
+  const server = useServer({ version });
+  acceptanceCases(server);
+  objectKindCases(server);
+  deletionCases(server);
+  noSuperuserCases(server);
+});
