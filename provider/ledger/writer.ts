@@ -23,6 +23,7 @@ export class LedgerWriter {
   private stored: ReadonlyMap<string, Claim>;
   private unlogged: AuditEntry[];
   private hasInFlight: boolean;
+  private isInDoubt = false;
 
   constructor(
     private readonly pool: Pool,
@@ -48,6 +49,7 @@ export class LedgerWriter {
     const gone = [...this.stored.keys()].filter((id) => !next.has(id));
     const revises = changed.length + gone.length > 0;
     if (!revises && !this.hasInFlight && this.unlogged.length + inFlight.length === 0) return;
+    if (this.isInDoubt) throw new Unreachable("A write to the ledger was cut off. Try again.");
     if (!this.holdsLock()) throw new Unreachable("The ledger's lock was lost. Try again.");
 
     const statements = [
@@ -56,7 +58,13 @@ export class LedgerWriter {
       `UPDATE ${ledgerTable(this.place, "meta")}
         SET revision = revision + ${Number(revises)}, in_flight = ${json(inFlight)}`,
     ];
-    await this.pool.use(this.place.database, (connection) => connection.write(statements));
+    try {
+      await this.pool.use(this.place.database, (connection) => connection.write(statements));
+    } catch (error) {
+      // It may have been committed, so a later difference from `stored` could lose a claim.
+      this.isInDoubt = error instanceof Unreachable;
+      throw error;
+    }
     this.stored = next;
     this.unlogged = [];
     this.hasInFlight = inFlight.length > 0;
