@@ -8,6 +8,7 @@ import {
 } from "../plan/claim";
 import { focusOn } from "../plan/focus";
 import { plan } from "../plan/plan";
+import { keptBy } from "../plan/wanted/kept";
 import { earlierSpecs, isOnServer, isPredecessor, type Admission } from "./admit";
 
 /** What an earlier spec gave may still stand in a database that could not be read. */
@@ -47,6 +48,7 @@ function takeOver(claim: Claim, claims: readonly Claim[]): Claim[] {
     adopted: claim.adopted && !isRenamed && wanting.every(({ adopted }) => adopted),
     replaces: wanting.at(-1)?.id,
     lostRoles: wanting.flatMap(({ lostRoles }) => lostRoles),
+    kept: keptBy([claim, ...wanting]),
   };
   return claims.flatMap((it) => (olds.includes(it) ? [] : it === claim ? heir : it));
 }

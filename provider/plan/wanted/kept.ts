@@ -1,3 +1,5 @@
+import { kindOf, objectsOf } from "../../spec/grant";
+import { OBJECT_KINDS } from "../../spec/object-kinds";
 import { holds } from "../catalog";
 import type { Claim, KeptPrivilege, World } from "../claim";
 import { keyOf } from "../collections";
@@ -55,6 +57,22 @@ function keyOfKept({ role, database, kind, schema, name, creator }: KeptPrivileg
   return keyOf(role, database, kind, schema, name, creator);
 }
 
+/** What any of some claims keeps, each once. */
+export function keptBy(claims: readonly Claim[]): KeptPrivilege[] {
+  const all = claims.flatMap(({ kept }) => kept);
+  return [...new Map(all.map((it) => [keyOfKept(it), it])).values()];
+}
+
+/** A grant, and one that implies what it would once the objects that it names have appeared. */
+function withLaterObjects(claimed: ClaimedGrant): ClaimedGrant[] {
+  const { database, schema, implied } = claimed.grant;
+  const isInDatabase = OBJECT_KINDS[kindOf(claimed.grant)].within !== "server";
+  if (!isInDatabase || objectsOf(claimed.grant) === "*") return [claimed];
+  const anyTable = { database, schema, implied, table: "*" as const, privileges: ["SELECT"] };
+  const grant = { ...anyTable, grantOption: false, future: false, creators: [] };
+  return [claimed, { ...claimed, grant }];
+}
+
 /**
  * The implied privileges that a claim's role holds through no claim of `before`. They stay when
  * the claim goes. It must be worked out before the claim has any effect.
@@ -77,7 +95,7 @@ export function keptPrivileges(claim: Claim, before: World): KeptPrivilege[] {
     creating: new Set(),
   })
     .grants.filter((it) => it.claim === claim && it.role === role)
-    .map((it) => ({ ...it, standing: "wanted" as const }));
+    .flatMap((it) => withLaterObjects({ ...it, standing: "wanted" }));
   const candidates = held(own, before, ({ isImplied }) => isImplied);
   if (candidates.length === 0) return [...claim.kept];
 
