@@ -17,7 +17,7 @@ import { Convergence } from "./converge";
 import { LedgerJournal } from "./journal";
 import type { Request, WriteResult } from "./request";
 import { settle } from "./settle";
-import { viewOf, withContents, type View } from "./view";
+import { viewOf, withContents, withLaterContents, type View } from "./view";
 
 export const NOTHING_DONE: WriteResult = {
   errors: [],
@@ -85,7 +85,8 @@ export class Pass {
     const { view, admissions, focus, plan: first } = await this.admitAll(before);
 
     const written = admissions.filter(({ request }) => request.type !== "delete");
-    const convergence = new Convergence(this.pool, withKept(view, written, ledger.claims), {
+    const wider = await withLaterContents(this.pool, view, claimsOf(written, view.world));
+    const convergence = new Convergence(this.pool, withKept(wider, written, ledger.claims), {
       focus,
       verifiers: await verifiersOf(admissions),
       allOrNothing: new Set(written.flatMap(({ claimIds }) => claimIds)),

@@ -1,9 +1,10 @@
 import { ledgerPlace } from "../ledger/place";
 import type { Ledger } from "../ledger/read";
 import type { Catalog, ReadDetail } from "../plan/catalog";
-import type { World } from "../plan/claim";
-import type { Focus } from "../plan/focus";
+import type { Claim, World } from "../plan/claim";
+import { focusOn, type Focus } from "../plan/focus";
 import { databasesToRead, detailToRead, kindsToSkip } from "../plan/scope";
+import { edgesOf } from "../plan/windows";
 import type { Pool } from "../postgres/pool";
 import { readCluster, type Trace } from "../postgres/read-cluster";
 import { readContents } from "../postgres/read-contents";
@@ -73,6 +74,21 @@ export async function withDatabases(
     world: { ...world, catalog: await readContents(pool, world.catalog, missing, detail, signal) },
     details: new Map([...view.details, ...missing.map((name) => [name, detail] as const)]),
   };
+}
+
+/** Also reads the databases that some claims need only at another time, for their windows. */
+export async function withLaterContents(
+  pool: Pool,
+  view: View,
+  claims: readonly Claim[],
+): Promise<View> {
+  if (edgesOf(claims).length === 0) return view;
+  const { world } = view;
+  const { now } = world.catalog;
+  const catalog = { ...world.catalog, now: Infinity };
+  const atLast: World = { ...world, catalog, creating: new Set() };
+  const read = await withContents(pool, { ...view, world: atLast }, focusOn(claims));
+  return { ...read, world: { ...world, catalog: { ...read.world.catalog, now } } };
 }
 
 /** A newer view, with an older one's contents for the databases that it has not read. */

@@ -3,7 +3,7 @@ import { useServer } from "../support/postgres";
 import { SHOP, shopOn, toKim } from "../support/shop";
 
 const server = useServer();
-const { run, openShop } = shopOn(server);
+const { run, openShop, stackOn } = shopOn(server);
 
 const BASE = [...SHOP, login("guest", { exclusive: false })];
 const toGuest = (args) => [...BASE, toKim("g", { role: "guest", table: "a", ...args })];
@@ -35,11 +35,34 @@ test("what a role held before stays, though the table came after the Grant", asy
   await stack.expectSettled();
 });
 
-test("a Grant that passes to another role takes what it implied from the first", async () => {
-  const stack = await openWithGuest("CREATE TABLE s.a ()");
-  await stack.up(toGuest({}));
+test("what a role held before stays, though the Grant's window had not opened", async () => {
+  const stack = await openWithGuest(`CREATE TABLE s.a (); ${BY_HAND}`);
+  await stack.up(toGuest({ start: "2101-01-01T00:00:00Z" }));
+  await server.sql(
+    "UPDATE pgaccess.claims SET spec = replace(spec::text, '2101-', '2001-')::jsonb",
+    "pgaccess",
+  );
+  await stack.up(toGuest({ start: "2001-01-01T00:00:00Z" }));
   await run("guest", "shop", "SELECT FROM s.a");
-  await stack.up(toGuest({ role: "kim" }));
-  await expect(run("guest", "shop", "SELECT")).rejects.toThrow(/denied for database/);
+  await stack.up(BASE);
+  await expect(run("guest", "shop", "SELECT FROM s.a")).rejects.toThrow(/denied for table a/);
   await stack.expectSettled();
+});
+
+test("an adopted role loses what only the other stack's grants implied", async () => {
+  const stack = await openShop();
+  const grants = [{ database: "shop", table: "a", privileges: ["SELECT"] }];
+  await stack.up([...SHOP, login("guest", { exclusive: false, grants })]);
+  const other = stackOn("other");
+  await other.up(
+    login("guest", {
+      exclusive: false,
+      adopt: true,
+      grants: [{ ...grants[0], database: "postgres" }],
+    }),
+  );
+  await run("guest", "shop", "SELECT FROM a");
+  await other.up();
+  await expect(run("guest", "shop", "SELECT")).rejects.toThrow(/denied for database/);
+  await other.expectSettled();
 });

@@ -99,7 +99,9 @@ export function keptPrivileges(claim: Claim, before: World): KeptPrivilege[] {
   const candidates = held(own, before, ({ isImplied }) => isImplied);
   if (candidates.length === 0) return [...claim.kept];
 
-  const claimed = wantedOf({ ...before, creating: new Set() })
+  // What an adopted claim took over from another stack came through a claim too.
+  const claims = before.claims.map((it) => (it.adopted ? { ...it, adopted: false } : it));
+  const claimed = wantedOf({ ...before, claims, creating: new Set() })
     .grants.filter((it) => it.role === role && it.standing !== "exclusive")
     .map((it) => ({ ...it, standing: "retired" as const }));
   const known = new Set([...held(claimed, before, () => true), ...claim.kept].map(keyOfKept));
