@@ -30,10 +30,10 @@ export class DirectStack {
   /** Id, inputs and outputs by resource, in the order of creation. */
   readonly state = new Map();
   /** Replaced resources whose delete has not succeeded yet. */
-  private readonly replaced = [];
+  readonly replaced = [];
   /** What the last run printed. */
   printed = "";
-  private program: Program = {};
+  program: Program = {};
 
   /** `servers` is the stack config `pgaccess:servers`. */
   constructor(

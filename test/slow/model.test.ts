@@ -1,0 +1,3 @@
+import { testRandomSequences } from "../support/model/random-sequences";
+
+testRandomSequences({ count: 120, seed: 2 });
