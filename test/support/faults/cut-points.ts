@@ -82,4 +82,5 @@ export function testCutPoints({ oneIn, scenarios = Object.keys(SCENARIOS) }) {
     },
     TIMEOUT_MS,
   );
+  return standing;
 }
