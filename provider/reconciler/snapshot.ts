@@ -10,7 +10,7 @@ import type { Pool } from "../postgres/pool";
 import { readCluster } from "../postgres/read-cluster";
 import { admit, supersededWarning } from "./admit";
 import type { Request } from "./request";
-import { keepingContents, viewOf, withContents, type View } from "./view";
+import { keepingContents, viewOf, withContents, withLaterContents, type View } from "./view";
 
 /** How a claim in the ledger stands against the server. */
 export interface Standing extends Plan {
@@ -84,8 +84,11 @@ export class Snapshot {
 
   private async planStack(stack: string): Promise<PlansByClaim> {
     const isOwn = (claim: Claim): boolean => claim.stack === stack && isActive(claim);
-    const focus = focusOn(this.view.world.claims.filter(isOwn));
-    this.view = await withContents(this.pool, this.view, focus);
+    const own = this.view.world.claims.filter(isOwn);
+    const focus = focusOn(own);
+    const adopted = own.filter((it) => it.adopted);
+    const read = await withContents(this.pool, this.view, focus);
+    this.view = await withLaterContents(this.pool, read, adopted);
     if (this.projected) this.projected = keepingContents(this.projected, this.view, new Set());
     const { world } = this.view;
     const claims = world.claims.map((it) => (isOwn(it) ? { ...it, adopted: false } : it));

@@ -76,17 +76,19 @@ export async function withDatabases(
   };
 }
 
-/** Also reads the databases that some claims need only at another time, for their windows. */
+/** Also reads the databases that some claims need only once a window opens or an adoption ends. */
 export async function withLaterContents(
   pool: Pool,
   view: View,
   claims: readonly Claim[],
 ): Promise<View> {
-  if (edgesOf(claims).length === 0) return view;
+  const adopted = new Set(claims.filter((it) => it.adopted && it.previous.length > 0));
+  if (adopted.size === 0 && edgesOf(claims).length === 0) return view;
   const { world } = view;
   const { now } = world.catalog;
   const catalog = { ...world.catalog, now: Infinity };
-  const atLast: World = { ...world, catalog, creating: new Set() };
+  const settled = world.claims.map((it) => (adopted.has(it) ? { ...it, adopted: false } : it));
+  const atLast: World = { ...world, catalog, claims: settled, creating: new Set() };
   const read = await withContents(pool, { ...view, world: atLast }, focusOn(claims));
   return { ...read, world: { ...world, catalog: { ...read.world.catalog, now } } };
 }

@@ -49,19 +49,17 @@ test("what a role held before stays, though the Grant's window had not opened", 
   await stack.expectSettled();
 });
 
-test("an adopted role loses what only the other stack's grants implied", async () => {
+test.each([
+  ["no grant", []],
+  ["a grant elsewhere", [{ database: "postgres", privileges: ["SELECT"] }]],
+])("a role adopted with %s loses what the other stack gave it, an up later", async (_how, own) => {
   const stack = await openShop();
   const grants = [{ database: "shop", table: "a", privileges: ["SELECT"] }];
   await stack.up([...SHOP, login("guest", { exclusive: false, grants })]);
   const other = stackOn("other");
-  await other.up(
-    login("guest", {
-      exclusive: false,
-      adopt: true,
-      grants: [{ ...grants[0], database: "postgres" }],
-    }),
-  );
+  await other.up(login("guest", { exclusive: false, adopt: true, grants: own }));
   await run("guest", "shop", "SELECT FROM a");
+  expect((await other.preview()).printed).toContain('REVOKE SELECT ON TABLE "public"."a"');
   await other.up();
   await expect(run("guest", "shop", "SELECT")).rejects.toThrow(/denied for database/);
   await other.expectSettled();
