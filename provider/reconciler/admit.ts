@@ -208,5 +208,12 @@ export function admit(request: Request, world: World): Admitted {
   refuseOpaque(request, world);
   const old = world.claims.find(({ id }) => id === request.id);
   if (request.type === "delete") return admitDelete(request, old, world);
-  return old ? admitUpdate(request, old, world) : admitCreate(request, world);
+  if (old) return admitUpdate(request, old, world);
+  // A replacement was verified, and its engine died before it learnt the new id.
+  const heir = world.claims.find(
+    ({ replaces, source }) => replaces === request.id && source === request.source,
+  );
+  if (!heir) return admitCreate(request, world);
+  const own: Claim = { ...heir, id: request.id, replaces: undefined };
+  return admitUpdate(request, own, replacing(world, heir, own));
 }
