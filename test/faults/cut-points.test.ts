@@ -12,7 +12,7 @@ test.each([
   const clean = new Trial(standing, SCENARIOS[name]);
   const expected = await clean.run("retry");
   const query = clean.queries.findIndex((sql) => sql.includes(text)) + 1;
-  for (const kind of ["lost", "unreachable"] as const) {
+  for (const kind of ["lost", "unreachable", "killed"] as const) {
     const fault = { kind, when: "after" as const, query };
     expect(await new Trial(standing, SCENARIOS[name]).run("retry", fault)).toEqual(expected);
   }

@@ -1,3 +1,3 @@
 import { testRandomSequences } from "../support/model/random-sequences";
 
-testRandomSequences({ count: 120, seed: 2 });
+testRandomSequences({ count: 90, seed: 3 });

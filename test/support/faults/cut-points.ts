@@ -55,7 +55,7 @@ export function testCutPoints({ oneIn, scenarios = Object.keys(SCENARIOS) }) {
     "%s: the run after a fault leaves the server as if there had been none",
     async (name) => {
       const scenario = SCENARIOS[name];
-      const recoveries = RECOVERIES.filter((it) => it !== scenario.without);
+      const recoveries = RECOVERIES.filter((it) => !scenario.without?.includes(it));
       const clean = new Trial(standing, scenario);
       const expected = { retry: await clean.run("retry") };
       const faults = clean.queries

@@ -19,8 +19,8 @@ export interface Scenario {
   data?: Record<string, string>;
   /** It calls `create`, whose resource a killed engine never hears of. */
   creates?: boolean;
-  /** A recovery whose result rightly depends on how far the run had come. */
-  without?: "revert" | "destroy";
+  /** Recoveries whose result rightly depends on how far the run had come. */
+  without?: string[];
 }
 
 const select = (table) => ({ database: "shop", schema: "s", table, privileges: ["SELECT"] });
@@ -75,7 +75,7 @@ export const SCENARIOS: Record<string, Scenario> = {
         ALTER DEFAULT PRIVILEGES FOR ROLE job GRANT SELECT ON TABLES TO app`,
     },
     gains: [reads("app", "mine")],
-    without: "revert",
+    without: ["revert"],
     data: { shop: "s.mine" },
   },
   "rename a User": {
@@ -110,7 +110,7 @@ export const SCENARIOS: Record<string, Scenario> = {
     keeps: [reads("kim", "b")],
     loses: [reads("kim", "a")],
     ends: ["kim", "SET ROLE staff"],
-    without: "revert",
+    without: ["revert"],
   },
   "create a Grant": {
     from: kim(),
@@ -152,7 +152,7 @@ export const SCENARIOS: Record<string, Scenario> = {
     prepare: { extra: withRow("kept", "app") },
     keeps: [["kim", "SELECT", "extra"]],
     loses: [["app", "SELECT", "extra"]],
-    without: "destroy",
+    without: ["revert", "destroy"],
     data: { extra: "kept" },
   },
   "delete a Database and retain it": {

@@ -216,7 +216,10 @@ export class Sequence {
     model.held = adopts ? new Set([...before, ...model.asked()]) : model.after(retired, fresh);
     await this.up(stack, replace);
     if (model.held.size === last.size && !adopts) return;
-    if (replace.length === 0) await this.expectAgreement();
+    // A replaced resource's delete may revoke in the first up, and so may a Grant to an adopted role.
+    const mayRevoke =
+      replace.length > 0 || (adopts && resources.some((it) => it.args.role === fresh[0].args.name));
+    if (!mayRevoke) await this.expectAgreement();
     model.held = last;
     await this.up(stack);
   }
