@@ -215,7 +215,7 @@ test("manage_all_roles spares the admin, the platform and what a ledger claims",
 
   await server.sql("CREATE ROLE other LOGIN CREATEROLE PASSWORD 'other'");
   const other = { ...server.admin, user: "other", password: "other" };
-  await expect(plan(source({ manage_all_roles: true }, other))).rejects.toThrow(
+  await expect(plan(source({ manage_all_roles: true, roles: { kim: {} } }, other))).rejects.toThrow(
     "a ledger may claim",
   );
 });

@@ -121,6 +121,7 @@ test.each([
   ["roles:\n  kim: { password:hunter2 }", /roles.kim.password:…: is not a known key/],
   ["roles:\n  kim: { password: [hunter2] }", /password: must be text/],
   ["roles: { kim: }\ntombstoned_roles: [kim]", /roles.kim: .*tombstoned_roles too/],
+  ["manage_all_roles: true", /would drop every role/],
   ["databases: [a, a]", /databases\[1\]: "a" stands twice/],
   ["databases: [a]\ntombstoned_databases: [a]", /in databases too/],
   ["schemas: [shop.sales]", /database "shop" is not in databases/],

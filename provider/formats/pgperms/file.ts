@@ -64,6 +64,13 @@ export class PgpermsFile {
         this.checkAlive(parent, ["roles", role, "member_of", index]);
       }
     }
+    if (this.managesAllRoles && this.roles.size === 0) {
+      // A file that was cut off looks like this.
+      this.refuse(
+        ["manage_all_roles"],
+        "would drop every role, since roles lists none. List them.",
+      );
+    }
     this.readDatabases(shape);
     this.readSchemas(shape);
     for (const key of [...SECTION_KINDS.map((kind) => SECTIONS[kind].key), DEFAULTS_KEY] as const) {
