@@ -7,6 +7,7 @@ import {
   type Claim,
   type World,
 } from "../plan/claim";
+import { LIMITS } from "../spec/limits";
 import type { Spec } from "../spec/spec";
 import { named, oneLine, UserError } from "../spec/user-error";
 import type { Declare, Delete, Request } from "./request";
@@ -84,6 +85,14 @@ function refuseTaken({ spec, stack, adopt }: Declare, holders: Claim[], world: W
   );
 }
 
+function refuseFull({ claims, opaque }: World): void {
+  if (claims.length + opaque.length < LIMITS.claimsPerServer) return;
+  throw new UserError(
+    `The server has ${LIMITS.claimsPerServer} resources, which is the most for one. Join Grants ` +
+      "with lists or wildcards, or remove a lost stack's with `pgaccess forget`.",
+  );
+}
+
 function versionOf(spec: Spec): string | undefined {
   return spec.kind === "User" ? spec.passwordVersion : undefined;
 }
@@ -107,6 +116,7 @@ function admitCreate(request: Declare, world: World): Admitted {
   const holders = world.claims.filter(
     (claim) => claim.state !== "superseded" && declareSame(claim.spec, spec),
   );
+  refuseFull(world);
   refuseTaken(request, holders, world);
   refuseFreshPassword(request, holders, world);
 

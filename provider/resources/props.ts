@@ -64,8 +64,8 @@ function isCertain({ path, message }: Fault, args: unknown): boolean {
     if (typeof value !== "object" || value === null) break;
     if (index === path.length - 1 && message.startsWith("is not a known key")) return true;
     const isRule = /^(cannot stand|needs|has no|is the role)|is not a privilege/.test(message);
-    const siblings = Object.entries(value).filter(([name]) => RULE_FIELDS.includes(name));
-    if (isRule && siblings.some(([, sibling]) => sibling === UNKNOWN)) return false;
+    const holder = value;
+    if (isRule && RULE_FIELDS.some((name) => Reflect.get(holder, name) === UNKNOWN)) return false;
     value = Reflect.get(value, key);
   }
   return !hasUnknown(value);
@@ -77,13 +77,14 @@ const RULE_FIELDS = ["on", "password", "passwordHash", "generatePassword", "name
 export function faultsOf(inputs: Props): { declaration?: Declaration; faults: Fault[] } {
   const args = without(inputs, (key) => key.startsWith("__"));
   const { value, faults = [] } = parseDeclaration(identityOf(inputs).kind, args);
-  const certain = faults.filter((fault) => isCertain(fault, args));
+  const isKnown = !hasUnknown(args);
+  const certain = faults.filter((fault) => isKnown || isCertain(fault, args));
   if (inputs.__defaultName === true && String(args.onDelete).endsWith("drop")) {
     const message =
       "needs an explicit name, so that renaming the resource cannot drop data. Set name.";
     certain.push({ path: ["onDelete"], message });
   }
-  return { declaration: hasUnknown(args) ? undefined : value, faults: certain };
+  return { declaration: isKnown ? value : undefined, faults: certain };
 }
 
 /** Parses inputs. There is no declaration while any of them is unknown. */

@@ -3,6 +3,7 @@ import { databaseFields, UNADVERTISED_DATABASE_FIELDS } from "./database";
 import { parse, type Parsed } from "./faults";
 import { strict } from "./fields";
 import { roleGrantFields, roleGrantRules, UNADVERTISED_GRANT_FIELDS } from "./grant";
+import { sizeFaults } from "./limits";
 import {
   customRoleFields,
   passwordFields,
@@ -62,5 +63,6 @@ const SCHEMAS: Readonly<Record<SpecKind, z.ZodType<Declaration>>> = {
 };
 
 export function parseDeclaration(kind: SpecKind, args: unknown): Parsed<Declaration> {
-  return parse(SCHEMAS[kind], args);
+  const faults = sizeFaults(args);
+  return faults.length > 0 ? { faults } : parse(SCHEMAS[kind], args);
 }

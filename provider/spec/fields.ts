@@ -1,16 +1,18 @@
 import * as z from "zod";
+import { LIMITS } from "./limits";
 import { suggestion } from "./nearest-word";
 import { named } from "./user-error";
 
 /** The grantee that stands for every role. PostgreSQL reserves the name, so no role has it. */
 export const PUBLIC = "public";
 export const MAX_NAME_BYTES = 63;
-const MAX_TEXT_LENGTH = 10_000;
-const MAX_LIST_LENGTH = 100_000;
 
 export const text = z
   .string()
-  .max(MAX_TEXT_LENGTH, `is longer than ${String(MAX_TEXT_LENGTH)} characters. Shorten it.`)
+  .max(
+    LIMITS.textCharacters,
+    `is longer than ${String(LIMITS.textCharacters)} characters. Shorten it.`,
+  )
   .refine(
     (value) => !/[\0\p{Cs}]/u.test(value),
     "holds a NUL or half a surrogate pair. Remove it.",
@@ -38,7 +40,9 @@ export function unreserved(name: z.ZodString): z.ZodString {
 }
 
 export function listOf<Item extends z.ZodType>(item: Item): z.ZodArray<Item> {
-  return z.array(item).max(MAX_LIST_LENGTH, `has more than ${String(MAX_LIST_LENGTH)} entries.`);
+  return z
+    .array(item)
+    .max(LIMITS.listEntries, `has more than ${String(LIMITS.listEntries)} entries.`);
 }
 
 export type Names = "*" | string[];
