@@ -8,13 +8,13 @@ export type ConnectionField =
 
 /** Give `service`, or `user` and `database`. */
 export interface DatabaseSecretArgs {
-  /** A `ServiceDatabase` or an `RdsDatabase`, to log in as its owner. */
+  /** A `ServiceDatabase` or an `RdsDatabase`, to log in as its owner. Default: none. */
   service?: ServiceDatabase;
   /** With an `RdsDatabase`: logs in as this IAM login, with no password. Default: as the owner. */
   iam?: "owner" | "read" | "write" | "owningWrite";
-  /** The login. The Secret holds a password only if the `User` has a given or generated one. */
+  /** The login. The Secret holds a password only if the `User` has a given or generated one. Default: none. */
   user?: User;
-  /** The database that `user` connects to. */
+  /** The database that `user` connects to. Default: none. */
   database?: Input<string>;
   /** Default: the Kubernetes provider's. */
   namespace?: Input<string>;

@@ -61,7 +61,7 @@ export interface WindowArgs {
 export interface GrantSpec extends WindowArgs {
   /** In any case. `"ALL"` is all that the server's version has for the kind. */
   privileges: Input<Input<string>[]>;
-  /** Only a `CustomRole` may leave it out, to mean every database. */
+  /** Default: every database, which only a `CustomRole` may leave unsaid. */
   database?: Names;
   /** Default: `"*"`. */
   schema?: Names;
@@ -145,7 +145,7 @@ export interface RoleArgs extends OnServer {
 
 /** Access at one level to a service's database. Give `database` or `allDatabases`. */
 export interface AccessArgs extends WindowArgs {
-  /** The database. */
+  /** The database. Default: none, and then `allDatabases` is needed. */
   database?: Input<string>;
   /** Every served database, present and future, of any stack. Default: false. */
   allDatabases?: Input<boolean>;

@@ -1,0 +1,38 @@
+import * as pg from "pulumi-pgaccess";
+
+const orders = new pg.ServiceDatabase("orders", {
+  password: "orders-password",
+  schemas: ["sales"],
+});
+
+const reporting = new pg.CustomRole(
+  "reporting",
+  {
+    grantRoles: ["pg_monitor"],
+    grants: [{ schema: "sales", privileges: ["SELECT"] }],
+    settings: { work_mem: "8MB" },
+  },
+  { dependsOn: orders },
+);
+
+const job = new pg.User("job", { generatePassword: true, grantRoles: [reporting.name] });
+
+new pg.Database("scratch", { name: "scratch", owner: job.name, onDelete: "drop" });
+
+new pg.Grant("temporary", {
+  role: job.name,
+  database: orders.name,
+  on: "database",
+  privileges: ["TEMPORARY"],
+});
+
+new pg.Team("people", {
+  members: {
+    kim: {
+      read: [{ allDatabases: true, reason: "developer" }],
+      write: [{ database: orders.name, reason: "on call", stop: "2999-01-01T00:00:00Z" }],
+    },
+  },
+});
+
+export const jobPassword = job.password;

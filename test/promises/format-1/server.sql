@@ -1,0 +1,283 @@
+SET default_transaction_read_only = off;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+CREATE ROLE job;
+ALTER ROLE job WITH NOSUPERUSER INHERIT NOCREATEROLE NOCREATEDB LOGIN NOREPLICATION NOBYPASSRLS PASSWORD 'SCRAM-SHA-256$4096:292Rgi4eXP69Z3NeT1z1mg==$k6Cri/K3aahZuarQSV6fwapqFI5Wx+J/biwnpbuzct0=:7MVvxVCKAkYBLQ8xnikTXX+B4LdRhX32IOrUZ3ZMyuc=';
+CREATE ROLE kim;
+ALTER ROLE kim WITH NOSUPERUSER INHERIT NOCREATEROLE NOCREATEDB LOGIN NOREPLICATION NOBYPASSRLS;
+CREATE ROLE orders;
+ALTER ROLE orders WITH NOSUPERUSER INHERIT NOCREATEROLE NOCREATEDB LOGIN NOREPLICATION NOBYPASSRLS PASSWORD 'SCRAM-SHA-256$4096:UyUQCeGF4K3WTf0hBLxoMg==$X2SZfI5NTkSp6kebmhbtrTGHOSH7x+7EnxFLG/vEbXM=:ZaK8s55KONmiTy65YbFpePk5djmgFX8q+8mlOeSPzhc=';
+CREATE ROLE orders_read;
+ALTER ROLE orders_read WITH NOSUPERUSER INHERIT NOCREATEROLE NOCREATEDB NOLOGIN NOREPLICATION NOBYPASSRLS;
+CREATE ROLE orders_readowningwrite;
+ALTER ROLE orders_readowningwrite WITH NOSUPERUSER INHERIT NOCREATEROLE NOCREATEDB NOLOGIN NOREPLICATION NOBYPASSRLS;
+CREATE ROLE orders_readwrite;
+ALTER ROLE orders_readwrite WITH NOSUPERUSER INHERIT NOCREATEROLE NOCREATEDB NOLOGIN NOREPLICATION NOBYPASSRLS;
+CREATE ROLE reporting;
+ALTER ROLE reporting WITH NOSUPERUSER INHERIT NOCREATEROLE NOCREATEDB NOLOGIN NOREPLICATION NOBYPASSRLS;
+ALTER ROLE reporting SET work_mem TO '8MB';
+GRANT orders TO orders_readowningwrite GRANTED BY admin;
+GRANT orders_read TO kim GRANTED BY admin;
+GRANT orders_read TO orders_readwrite GRANTED BY admin;
+GRANT orders_readwrite TO kim GRANTED BY admin;
+GRANT orders_readwrite TO orders_readowningwrite GRANTED BY admin;
+GRANT pg_monitor TO reporting GRANTED BY admin;
+GRANT reporting TO job GRANTED BY admin;
+\connect template1
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+ALTER SCHEMA public OWNER TO postgres;
+REVOKE USAGE ON SCHEMA public FROM PUBLIC;
+GRANT ALL ON SCHEMA public TO PUBLIC;
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+CREATE DATABASE orders WITH TEMPLATE = template0 ENCODING = 'UTF8' LOCALE = 'C';
+ALTER DATABASE orders OWNER TO orders;
+\connect orders
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+ALTER SCHEMA public OWNER TO postgres;
+CREATE SCHEMA sales;
+ALTER SCHEMA sales OWNER TO orders;
+REVOKE CONNECT,TEMPORARY ON DATABASE orders FROM PUBLIC;
+GRANT CONNECT ON DATABASE orders TO admin;
+GRANT CONNECT ON DATABASE orders TO orders_read;
+GRANT CONNECT ON DATABASE orders TO orders_readwrite;
+GRANT CONNECT ON DATABASE orders TO reporting;
+GRANT CONNECT,TEMPORARY ON DATABASE orders TO job;
+REVOKE USAGE ON SCHEMA public FROM PUBLIC;
+GRANT ALL ON SCHEMA public TO PUBLIC;
+GRANT USAGE ON SCHEMA sales TO orders_read;
+GRANT USAGE ON SCHEMA sales TO orders_readwrite;
+GRANT USAGE ON SCHEMA sales TO reporting;
+ALTER DEFAULT PRIVILEGES FOR ROLE orders IN SCHEMA sales GRANT SELECT ON TABLES  TO reporting;
+ALTER DEFAULT PRIVILEGES FOR ROLE orders GRANT SELECT ON SEQUENCES  TO orders_read;
+ALTER DEFAULT PRIVILEGES FOR ROLE orders GRANT USAGE ON SEQUENCES  TO orders_readwrite;
+ALTER DEFAULT PRIVILEGES FOR ROLE orders GRANT USAGE ON SCHEMAS  TO orders_read;
+ALTER DEFAULT PRIVILEGES FOR ROLE orders GRANT USAGE ON SCHEMAS  TO orders_readwrite;
+ALTER DEFAULT PRIVILEGES FOR ROLE orders GRANT SELECT ON TABLES  TO orders_read;
+ALTER DEFAULT PRIVILEGES FOR ROLE orders GRANT INSERT,DELETE,UPDATE ON TABLES  TO orders_readwrite;
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+CREATE DATABASE pgaccess WITH TEMPLATE = template0 ENCODING = 'UTF8' LOCALE = 'C';
+ALTER DATABASE pgaccess OWNER TO admin;
+\connect pgaccess
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+CREATE SCHEMA pgaccess;
+ALTER SCHEMA pgaccess OWNER TO admin;
+ALTER SCHEMA public OWNER TO postgres;
+SET default_tablespace = '';
+SET default_table_access_method = heap;
+CREATE TABLE pgaccess.audit (
+    id bigint NOT NULL,
+    at timestamp with time zone NOT NULL,
+    source text NOT NULL,
+    actor text NOT NULL,
+    reason text,
+    roles text[] NOT NULL,
+    databases text[] NOT NULL,
+    statement text NOT NULL,
+    confirmed boolean NOT NULL
+);
+ALTER TABLE pgaccess.audit OWNER TO admin;
+CREATE TABLE pgaccess.claims (
+    id text NOT NULL,
+    "position" bigint NOT NULL,
+    source text NOT NULL,
+    stack text NOT NULL,
+    kind text NOT NULL,
+    subject text NOT NULL,
+    state text NOT NULL,
+    spec jsonb NOT NULL,
+    progress jsonb NOT NULL,
+    updated_at timestamp with time zone DEFAULT now() NOT NULL
+);
+ALTER TABLE pgaccess.claims OWNER TO admin;
+CREATE TABLE pgaccess.meta (
+    single boolean DEFAULT true NOT NULL,
+    format integer NOT NULL,
+    admin text NOT NULL,
+    revision bigint DEFAULT 0 NOT NULL,
+    in_flight jsonb DEFAULT '[]'::jsonb NOT NULL,
+    CONSTRAINT meta_single_check CHECK (single)
+);
+ALTER TABLE pgaccess.meta OWNER TO admin;
+CREATE TABLE pgaccess.runs (
+    command text NOT NULL,
+    actor text NOT NULL,
+    at timestamp with time zone NOT NULL
+);
+ALTER TABLE pgaccess.runs OWNER TO admin;
+COPY pgaccess.audit (id, at, source, actor, reason, roles, databases, statement, confirmed) FROM stdin;
+1	2026-12-21 16:22:43.504+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:User::orders-owner	fixture	\N	{orders}	{}	CREATE ROLE "orders" LOGIN PASSWORD '<hidden>'	t
+2	2026-12-21 16:22:43.832+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:Database::orders	fixture	\N	{}	{orders}	CREATE DATABASE "orders" TEMPLATE "template0"	t
+3	2026-12-21 16:22:43.838+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:Database::orders	fixture	\N	{}	{orders}	ALTER DATABASE "orders" OWNER TO "orders"	t
+4	2026-12-21 16:22:43.846+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:Database::orders	fixture	\N	{admin}	{orders}	GRANT CONNECT ON DATABASE "orders" TO "admin"	t
+5	2026-12-21 16:22:43.854+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:Database::orders	fixture	\N	{public}	{orders}	REVOKE CONNECT, TEMPORARY ON DATABASE "orders" FROM PUBLIC	t
+6	2026-12-21 16:22:43.91+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:Database::orders	fixture	\N	{}	{orders}	CREATE SCHEMA "sales" AUTHORIZATION "orders"	t
+7	2026-12-21 16:22:44.265+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-read	fixture	\N	{orders_read}	{orders}	CREATE ROLE "orders_read"	t
+8	2026-12-21 16:22:44.27+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-read	fixture	\N	{orders_read}	{orders}	GRANT CONNECT ON DATABASE "orders" TO "orders_read"	t
+9	2026-12-21 16:22:44.272+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-read	fixture	\N	{orders_read}	{orders}	ALTER DEFAULT PRIVILEGES FOR ROLE "orders" GRANT SELECT ON TABLES TO "orders_read"	t
+10	2026-12-21 16:22:44.272+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-read	fixture	\N	{orders_read}	{orders}	ALTER DEFAULT PRIVILEGES FOR ROLE "orders" GRANT USAGE ON SCHEMAS TO "orders_read"	t
+11	2026-12-21 16:22:44.272+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-read	fixture	\N	{orders_read}	{orders}	ALTER DEFAULT PRIVILEGES FOR ROLE "orders" GRANT SELECT ON SEQUENCES TO "orders_read"	t
+12	2026-12-21 16:22:44.276+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-read	fixture	\N	{orders_read}	{orders}	GRANT USAGE ON SCHEMA "sales" TO "orders_read"	t
+13	2026-12-21 16:22:44.731+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-write	fixture	\N	{orders_readwrite}	{orders}	CREATE ROLE "orders_readwrite"	t
+14	2026-12-21 16:22:44.745+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-write	fixture	\N	{orders_readwrite}	{orders}	GRANT CONNECT ON DATABASE "orders" TO "orders_readwrite"	t
+15	2026-12-21 16:22:44.749+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-write	fixture	\N	{orders_readwrite}	{orders}	ALTER DEFAULT PRIVILEGES FOR ROLE "orders" GRANT INSERT, UPDATE, DELETE ON TABLES TO "orders_readwrite"	t
+16	2026-12-21 16:22:44.749+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-write	fixture	\N	{orders_readwrite}	{orders}	ALTER DEFAULT PRIVILEGES FOR ROLE "orders" GRANT USAGE ON SCHEMAS TO "orders_readwrite"	t
+17	2026-12-21 16:22:44.75+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-write	fixture	\N	{orders_readwrite}	{orders}	ALTER DEFAULT PRIVILEGES FOR ROLE "orders" GRANT USAGE ON SEQUENCES TO "orders_readwrite"	t
+18	2026-12-21 16:22:44.756+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-write	fixture	\N	{orders_readwrite}	{orders}	GRANT USAGE ON SCHEMA "sales" TO "orders_readwrite"	t
+19	2026-12-21 16:22:44.771+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-write	fixture	\N	{orders_readwrite,orders_read}	{orders}	GRANT "orders_read" TO "orders_readwrite"	t
+20	2026-12-21 16:22:45.076+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-owningWrite	fixture	\N	{orders_readowningwrite}	{orders}	CREATE ROLE "orders_readowningwrite"	t
+21	2026-12-21 16:22:45.086+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-owningWrite	fixture	\N	{orders_readowningwrite,orders_readwrite}	{orders}	GRANT "orders_readwrite" TO "orders_readowningwrite"	t
+22	2026-12-21 16:22:45.086+00	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-owningWrite	fixture	\N	{orders_readowningwrite,orders}	{orders}	GRANT "orders" TO "orders_readowningwrite"	t
+23	2026-12-21 16:22:45.738+00	urn:pulumi:dev::test::pgaccess:index:Team$pulumi-nodejs:dynamic/pgaccess:User::people/kim@default	fixture	\N	{kim}	{}	CREATE ROLE "kim" LOGIN	t
+24	2026-12-21 16:22:45.744+00	urn:pulumi:dev::test::pgaccess:index:Team$pulumi-nodejs:dynamic/pgaccess:User::people/kim@default	fixture	developer	{kim,orders_read}	{orders}	GRANT "orders_read" TO "kim"	t
+25	2026-12-21 16:22:45.744+00	urn:pulumi:dev::test::pgaccess:index:Team$pulumi-nodejs:dynamic/pgaccess:User::people/kim@default	fixture	on call	{kim,orders_readwrite}	{orders}	GRANT "orders_readwrite" TO "kim"	t
+26	2026-12-21 16:22:45.904+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:CustomRole::reporting	fixture	\N	{reporting}	{}	CREATE ROLE "reporting"	t
+27	2026-12-21 16:22:45.914+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:CustomRole::reporting	fixture	\N	{reporting}	{orders}	GRANT CONNECT ON DATABASE "orders" TO "reporting"	t
+28	2026-12-21 16:22:45.919+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:CustomRole::reporting	fixture	\N	{reporting}	{orders}	ALTER DEFAULT PRIVILEGES FOR ROLE "orders" IN SCHEMA "sales" GRANT SELECT ON TABLES TO "reporting"	t
+29	2026-12-21 16:22:45.923+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:CustomRole::reporting	fixture	\N	{reporting}	{orders}	GRANT USAGE ON SCHEMA "sales" TO "reporting"	t
+30	2026-12-21 16:22:45.926+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:CustomRole::reporting	fixture	\N	{reporting}	{}	ALTER ROLE "reporting" SET "work_mem" TO '8MB'	t
+31	2026-12-21 16:22:45.927+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:CustomRole::reporting	fixture	\N	{reporting,pg_monitor}	{}	GRANT "pg_monitor" TO "reporting"	t
+34	2026-12-21 16:22:46.885+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:Database::scratch	fixture	\N	{}	{scratch}	CREATE DATABASE "scratch" TEMPLATE "template0"	t
+35	2026-12-21 16:22:46.886+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:Database::scratch	fixture	\N	{}	{scratch}	ALTER DATABASE "scratch" OWNER TO "job"	t
+36	2026-12-21 16:22:46.893+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:Grant::temporary	fixture	\N	{job}	{orders}	GRANT CONNECT, TEMPORARY ON DATABASE "orders" TO "job"	t
+37	2026-12-21 16:22:46.895+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:Database::scratch	fixture	\N	{admin}	{scratch}	GRANT CONNECT ON DATABASE "scratch" TO "admin"	t
+38	2026-12-21 16:22:46.901+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:Database::scratch	fixture	\N	{public}	{scratch}	REVOKE CONNECT, TEMPORARY ON DATABASE "scratch" FROM PUBLIC	t
+32	2026-12-21 16:22:46.398+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:User::job	fixture	\N	{job}	{}	CREATE ROLE "job" LOGIN PASSWORD '<hidden>'	t
+33	2026-12-21 16:22:46.402+00	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:User::job	fixture	\N	{job,reporting}	{}	GRANT "reporting" TO "job"	t
+\.
+COPY pgaccess.claims (id, "position", source, stack, kind, subject, state, spec, progress, updated_at) FROM stdin;
+86db7245-0c67-4fbc-acfd-0067c20cfa1d	1	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:User::orders-owner	test/dev	User	orders	active	{"kind": "User", "name": "orders", "read": [], "write": [], "grants": [], "readers": [], "settings": {}, "exclusive": false, "grantRoles": [], "hasPassword": true, "owningWrite": []}	{"kept": [], "adopted": false, "previous": [], "lostRoles": [], "passwordPending": false}	2026-12-21 16:22:43.600123+00
+14d05bec-0e19-47e6-8ffb-d76561db81b9	2	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:Database::orders	test/dev	Database	orders	active	{"kind": "Database", "name": "orders", "owner": "orders", "readers": [], "schemas": [{"name": "sales"}], "onDelete": "retain", "settings": {}, "extensions": [], "publicConnect": false}	{"kept": [], "adopted": false, "previous": [], "lostRoles": [], "passwordPending": false}	2026-12-21 16:22:44.035874+00
+062038ea-954f-4f45-904f-7f94d2942642	3	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-read	test/dev	CustomRole	orders_read	active	{"kind": "CustomRole", "name": "orders_read", "grants": [{"table": "*", "future": true, "implied": true, "creators": ["orders"], "database": ["orders"], "privileges": ["SELECT"], "grantOption": false}, {"future": true, "implied": true, "creators": ["orders"], "database": ["orders"], "sequence": "*", "privileges": ["SELECT"], "grantOption": false}], "serves": {"level": "read", "owner": "orders", "database": "orders"}, "readers": [], "settings": {}, "exclusive": true, "grantRoles": []}	{"kept": [], "adopted": false, "previous": [], "lostRoles": [], "passwordPending": false}	2026-12-21 16:22:44.352014+00
+48b8f25f-9ef1-42b4-8e02-7f6b7705d258	4	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-write	test/dev	CustomRole	orders_readwrite	active	{"kind": "CustomRole", "name": "orders_readwrite", "grants": [{"table": "*", "future": true, "implied": true, "creators": ["orders"], "database": ["orders"], "privileges": ["INSERT", "UPDATE", "DELETE"], "grantOption": false}, {"future": true, "implied": true, "creators": ["orders"], "database": ["orders"], "sequence": "*", "privileges": ["USAGE"], "grantOption": false}], "serves": {"level": "write", "owner": "orders", "database": "orders"}, "readers": [], "settings": {}, "exclusive": true, "grantRoles": [{"role": "orders_read"}]}	{"kept": [], "adopted": false, "previous": [], "lostRoles": [], "passwordPending": false}	2026-12-21 16:22:44.864075+00
+3c353ac1-b269-462a-9049-3317f3a4e866	5	urn:pulumi:dev::test::pgaccess:index:ServiceDatabase$pulumi-nodejs:dynamic/pgaccess:CustomRole::orders-owningWrite	test/dev	CustomRole	orders_readowningwrite	active	{"kind": "CustomRole", "name": "orders_readowningwrite", "grants": [], "serves": {"level": "owningWrite", "owner": "orders", "database": "orders"}, "readers": [], "settings": {}, "exclusive": true, "grantRoles": [{"role": "orders_readwrite"}, {"role": "orders"}]}	{"kept": [], "adopted": false, "previous": [], "lostRoles": [], "passwordPending": false}	2026-12-21 16:22:45.176035+00
+948b0f71-ea3f-4333-ad2e-e2ecd2576882	6	urn:pulumi:dev::test::pgaccess:index:Team$pulumi-nodejs:dynamic/pgaccess:User::people/kim@default	test/dev	User	kim	active	{"kind": "User", "name": "kim", "read": [{"reason": "developer", "allDatabases": true}], "write": [{"stop": "2999-01-01T00:00:00.000Z", "reason": "on call", "database": "orders"}], "grants": [], "readers": [], "settings": {}, "exclusive": true, "grantRoles": [], "hasPassword": false, "owningWrite": []}	{"kept": [], "adopted": false, "previous": [], "lostRoles": [], "passwordPending": false}	2026-12-21 16:22:45.809281+00
+2d8f8fe2-ab6b-48f2-a21c-ceb23a00668d	7	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:CustomRole::reporting	test/dev	CustomRole	reporting	active	{"kind": "CustomRole", "name": "reporting", "grants": [{"future": true, "schema": ["sales"], "implied": true, "creators": [], "privileges": ["SELECT"], "grantOption": false}], "readers": [], "settings": {"work_mem": "8MB"}, "exclusive": true, "grantRoles": [{"role": "pg_monitor"}]}	{"kept": [], "adopted": false, "previous": [], "lostRoles": [], "passwordPending": false}	2026-12-21 16:22:46.156058+00
+31c13726-e762-4ca9-b6b6-defe69f0cc3c	8	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:User::job	test/dev	User	job	active	{"kind": "User", "name": "job", "read": [], "write": [], "grants": [], "readers": [], "settings": {}, "exclusive": true, "grantRoles": [{"role": "reporting"}], "hasPassword": true, "owningWrite": []}	{"kept": [], "adopted": false, "previous": [], "lostRoles": [], "passwordPending": false}	2026-12-21 16:22:46.467726+00
+6748018b-e79e-4cb8-b1b3-8c416efe3d92	9	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:Grant::temporary	test/dev	Grant	job	active	{"on": "database", "kind": "Grant", "role": "job", "future": true, "implied": true, "readers": [], "creators": [], "database": ["orders"], "exclusive": false, "privileges": ["TEMPORARY"], "grantOption": false}	{"kept": [], "adopted": false, "previous": [], "lostRoles": [], "passwordPending": false}	2026-12-21 16:22:47.049601+00
+158d19fc-fb11-4880-aed0-b78389ef5f3f	10	urn:pulumi:dev::test::pulumi-nodejs:dynamic/pgaccess:Database::scratch	test/dev	Database	scratch	active	{"kind": "Database", "name": "scratch", "owner": "job", "readers": [], "schemas": [], "onDelete": "drop", "settings": {}, "extensions": [], "publicConnect": false}	{"kept": [], "adopted": false, "previous": [], "lostRoles": [], "passwordPending": false}	2026-12-21 16:22:47.049601+00
+\.
+COPY pgaccess.meta (single, format, admin, revision, in_flight) FROM stdin;
+t	1	admin	18	[]
+\.
+COPY pgaccess.runs (command, actor, at) FROM stdin;
+\.
+ALTER TABLE ONLY pgaccess.audit
+    ADD CONSTRAINT audit_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY pgaccess.claims
+    ADD CONSTRAINT claims_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY pgaccess.meta
+    ADD CONSTRAINT meta_pkey PRIMARY KEY (single);
+ALTER TABLE ONLY pgaccess.runs
+    ADD CONSTRAINT runs_pkey PRIMARY KEY (command);
+ALTER TABLE pgaccess.audit ENABLE ROW LEVEL SECURITY;
+ALTER TABLE pgaccess.claims ENABLE ROW LEVEL SECURITY;
+ALTER TABLE pgaccess.meta ENABLE ROW LEVEL SECURITY;
+CREATE POLICY readers ON pgaccess.audit FOR SELECT USING ((EXISTS ( SELECT
+   FROM pg_class c,
+    LATERAL aclexplode(c.relacl) a(grantor, grantee, privilege_type, is_grantable)
+  WHERE ((c.oid = ('pgaccess.audit'::regclass)::oid) AND (a.privilege_type = 'SELECT'::text) AND (a.grantee <> (0)::oid) AND pg_has_role(a.grantee, 'USAGE'::text)))));
+CREATE POLICY readers ON pgaccess.claims FOR SELECT USING ((EXISTS ( SELECT
+   FROM pg_class c,
+    LATERAL aclexplode(c.relacl) a(grantor, grantee, privilege_type, is_grantable)
+  WHERE ((c.oid = ('pgaccess.claims'::regclass)::oid) AND (a.privilege_type = 'SELECT'::text) AND (a.grantee <> (0)::oid) AND pg_has_role(a.grantee, 'USAGE'::text)))));
+CREATE POLICY readers ON pgaccess.meta FOR SELECT USING ((EXISTS ( SELECT
+   FROM pg_class c,
+    LATERAL aclexplode(c.relacl) a(grantor, grantee, privilege_type, is_grantable)
+  WHERE ((c.oid = ('pgaccess.meta'::regclass)::oid) AND (a.privilege_type = 'SELECT'::text) AND (a.grantee <> (0)::oid) AND pg_has_role(a.grantee, 'USAGE'::text)))));
+CREATE POLICY readers ON pgaccess.runs FOR SELECT USING ((EXISTS ( SELECT
+   FROM pg_class c,
+    LATERAL aclexplode(c.relacl) a(grantor, grantee, privilege_type, is_grantable)
+  WHERE ((c.oid = ('pgaccess.runs'::regclass)::oid) AND (a.privilege_type = 'SELECT'::text) AND (a.grantee <> (0)::oid) AND pg_has_role(a.grantee, 'USAGE'::text)))));
+ALTER TABLE pgaccess.runs ENABLE ROW LEVEL SECURITY;
+REVOKE CONNECT,TEMPORARY ON DATABASE pgaccess FROM PUBLIC;
+REVOKE USAGE ON SCHEMA public FROM PUBLIC;
+GRANT ALL ON SCHEMA public TO PUBLIC;
+REVOKE ALL ON TABLE pgaccess.audit FROM admin;
+GRANT SELECT,INSERT,REFERENCES,TRIGGER ON TABLE pgaccess.audit TO admin;
+\connect postgres
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+ALTER SCHEMA public OWNER TO postgres;
+REVOKE USAGE ON SCHEMA public FROM PUBLIC;
+GRANT ALL ON SCHEMA public TO PUBLIC;
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+CREATE DATABASE scratch WITH TEMPLATE = template0 ENCODING = 'UTF8' LOCALE = 'C';
+ALTER DATABASE scratch OWNER TO job;
+\connect scratch
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+ALTER SCHEMA public OWNER TO postgres;
+REVOKE CONNECT,TEMPORARY ON DATABASE scratch FROM PUBLIC;
+GRANT CONNECT ON DATABASE scratch TO admin;
+REVOKE USAGE ON SCHEMA public FROM PUBLIC;
+GRANT ALL ON SCHEMA public TO PUBLIC;
