@@ -52,4 +52,4 @@ async function startMoto() {
   return { url: `http://127.0.0.1:${port}`, stop };
 }
 
-module.exports = { startMoto };
+module.exports = { motoPython, startMoto };

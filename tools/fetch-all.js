@@ -1,0 +1,21 @@
+// Fills the tool cache with all that the tests need, which they would otherwise do on first use.
+const fs = require("node:fs");
+const path = require("node:path");
+const { goTool } = require("./go-tool");
+const { motoPython } = require("./moto");
+const { VERSIONS } = require("./postgres/binaries");
+const { dataTemplate } = require("./postgres/template");
+
+async function buildGoTools() {
+  for (const name of fs.readdirSync(path.join(__dirname, "go"))) await goTool(name);
+}
+
+async function download() {
+  for (const version of VERSIONS) await dataTemplate(version);
+  await motoPython();
+}
+
+Promise.all([buildGoTools(), download()]).catch((error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
