@@ -5,11 +5,12 @@ import { resolveServer } from "../../provider/postgres/resolve-server";
 import { ALL_KINDS } from "../../provider/spec/object-kinds";
 import { runCli } from "../support/cli";
 import { DirectStack } from "../support/direct-stack";
-import { programOf, typeErrors } from "../support/dumped-program";
+import { programOf } from "../support/dumped-program";
 import { useStacks } from "../support/engine";
 import { useServer } from "../support/postgres";
 import { fillRandomly, randomOf } from "../support/random-server";
 import { trueAccess } from "../support/true-access";
+import { typeErrors } from "../support/type-errors";
 
 const SEEDS = Array.from({ length: Number(process.env.PGACCESS_TEST_SEEDS ?? 4) }, (_, n) => n + 1);
 const [first, second] = [useServer({ version: 18 }), useServer({ version: 18 })];
