@@ -111,7 +111,7 @@ class Lane {
     if (change.type === "createDatabase") {
       await this.pool.closeIdle(change.template);
       if (change.template !== "template0") {
-        await endOwnBackends(this.connection, change.template, catalog);
+        await endOwnBackends(this.connection, change.template);
       }
       await this.connection.query(sql.join(), { patient: true });
     } else if (change.type === "dropDatabase") {

@@ -59,12 +59,12 @@ export async function endBackends(
   }
 }
 
-/** Ends this tool's other connections to a database. A pooler keeps them open after we have left. */
-export async function endOwnBackends(
-  connection: Connection,
-  database: string,
-  catalog: Catalog,
-): Promise<void> {
-  const condition = `datname = ${quoteText(database)} AND ${IS_OWN}`;
-  await endBackends(connection, await backendsWhere(connection, condition), catalog);
+/**
+ * Ends this tool's other connections to a database, which a pooler keeps open after we have left.
+ * It does not wait: CREATE DATABASE and DROP DATABASE do, for five seconds.
+ */
+export async function endOwnBackends(connection: Connection, database: string): Promise<void> {
+  await connection.read(`
+    SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+    WHERE datname = ${quoteText(database)} AND ${IS_OWN} AND pid <> pg_backend_pid()`);
 }

@@ -45,7 +45,7 @@ export async function dropDatabase(
   ]);
   try {
     if (force) await endBackends(connection, await connected(), catalog);
-    await endOwnBackends(connection, database, catalog);
+    await endOwnBackends(connection, database);
     await connection.query(drop, { patient: true });
   } catch (error) {
     const giveBack = [
