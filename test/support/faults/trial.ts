@@ -76,6 +76,9 @@ export class Trial {
     stack.servers = { default: standing.server.admin };
     this.queries = queries;
     if (error && !(fault && error instanceof UserError)) throw error;
+    // A run polls until the connections that it ends are gone, so it may send fewer queries this time.
+    const mayBeShorter = queries.some((sql) => sql.includes("pg_terminate_backend"));
+    if (!saved && !error && mayBeShorter) return false;
     if (fault) expect(saved).toBeDefined();
     if (fault?.kind !== "killed") return error !== undefined;
     stack.state.clear();
