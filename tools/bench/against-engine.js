@@ -47,7 +47,7 @@ async function questions(server, stack, fleet, { runs, directory, record }) {
   fs.writeFileSync(preview, (await stack.preview({ json: true })).stdout);
   const commands = [
     ["sync", "--dry-run"],
-    ["who-can", "SELECT", "db7.app.t1"],
+    ["who-can", "SELECT", "db0.app.t1"],
     ["matrix", "--format", "html"],
     ["report", preview],
   ];
