@@ -38,11 +38,7 @@ export async function readForDump(
 }
 
 /** A server as a Pulumi program whose `up` changes nobody's access. */
-export function dumpProgram(
-  world: World,
-  filter: DumpFilter,
-  notes: readonly string[] = [],
-): Dump {
+export function dumpProgram(world: World, filter: DumpFilter, notes: readonly string[] = []): Dump {
   const scope = scopeOf(world, filter);
   const { resources, unsaid, partlyRead } = choose(scope);
   const omitted = unique([

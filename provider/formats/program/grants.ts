@@ -27,7 +27,9 @@ interface Draft {
 }
 
 export function targetArgs({ kind, schema, table, names }: Target): Args {
-  const objects = names ? oneOrList<string | number>(kind === "largeObject" ? names.map(Number) : names) : "*";
+  const objects = names
+    ? oneOrList<string | number>(kind === "largeObject" ? names.map(Number) : names)
+    : "*";
   if (kind === "database") return { on: kind };
   if (kind === "schema") return { on: kind, schema: objects };
   if (kind === "column") return { schema, table, columns: names };
