@@ -1,5 +1,5 @@
 const SUITES = {
-  quick: ["<rootDir>/test/**/*.test.ts", "!<rootDir>/test/slow/**"],
+  quick: ["<rootDir>/test/**/*.test.ts", "!**/test/slow/**"],
   slow: ["<rootDir>/test/slow/**/*.test.ts"],
   all: ["<rootDir>/test/**/*.test.ts"],
 };

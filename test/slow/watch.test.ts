@@ -71,10 +71,7 @@ test("with only watch running, a window begins and ends, and the next preview is
       await succeeded(engine.up({ env }));
     }
     const [start, stop] = [Date.parse(window.start), Date.parse(window.stop)];
-    const mayWrite = () =>
-      can("alice", "orders", INSERT).catch((error) =>
-        /terminat|ECONNRESET/.test(error.message) ? false : Promise.reject(error),
-      );
+    const mayWrite = () => can("alice", "orders", INSERT);
     await until(mayWrite, 240_000);
     const openedAt = Date.now();
     expect(openedAt).toBeGreaterThanOrEqual(start);
