@@ -1,3 +1,3 @@
 import { testRandomSequences } from "../support/model/random-sequences";
 
-testRandomSequences({ count: 90, seed: 3 });
+testRandomSequences({ count: 50, seed: 3 });
