@@ -1,10 +1,10 @@
 import { login } from "../support/access";
 import { service } from "../support/direct-stack";
 import { useServer } from "../support/postgres";
-import { shopOn } from "../support/shop";
+import { SHOP, shopOn, toKim } from "../support/shop";
 
 const server = useServer();
-const { can, run, stackOn } = shopOn(server);
+const { can, run, stackOn, openShop } = shopOn(server);
 const entry = [{ database: "orders", reason: "test" }];
 const PEOPLE = {
   ...login("reader", { read: entry }),
@@ -49,5 +49,16 @@ test("an entry with a schema reaches that schema alone", async () => {
   await run("orders", "orders", "CREATE TABLE sales.t (id serial); CREATE TABLE pay.t ()");
   await run("kim", "orders", "INSERT INTO sales.t DEFAULT VALUES; SELECT FROM sales.t");
   expect(await can("kim", "orders", "SELECT FROM pay.t")).toBe(false);
+  await stack.expectSettled();
+});
+
+test("a grant on one schema covers later tables after a wider one has gone", async () => {
+  const stack = await openShop("CREATE SCHEMA s");
+  const narrow = toKim("narrow", { schema: "s" });
+  await stack.up([...SHOP, toKim("wide", {}), narrow]);
+  await stack.up([...SHOP, narrow]);
+  await run("app", "shop", "CREATE TABLE s.later (); CREATE TABLE other ()");
+  await run("kim", "shop", "SELECT FROM s.later");
+  expect(await can("kim", "shop", "SELECT FROM other")).toBe(false);
   await stack.expectSettled();
 });

@@ -149,6 +149,7 @@ function defaultChanges(site: SiteRules, sweep: Sweep): PrivilegeChange[] {
       everywhere.some(
         (rule) =>
           rule.standing === "wanted" &&
+          rule.whileOwning === true &&
           rule.role === role &&
           rule.privileges.includes(privilege) &&
           (rule.grantOption || !grantOption),

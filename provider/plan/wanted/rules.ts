@@ -28,6 +28,8 @@ export interface DefaultRule extends Want {
   readonly kind: ObjectKind;
   readonly creator: string;
   readonly schema?: string | undefined;
+  /** It comes from the creator's `owningWrite`, and so lasts for as long as it owns its schemas. */
+  readonly whileOwning?: boolean;
 }
 
 export interface Rules {
@@ -133,7 +135,12 @@ function impliedRules(
       selection: { kind: "sequence", schemas: target.selection.schemas, only },
     });
     rules.defaults.push(
-      ...(places ?? []).map((place) => ({ ...usage, ...place, kind: "sequence" as const })),
+      ...(places ?? []).map((place) => ({
+        ...usage,
+        ...place,
+        kind: "sequence" as const,
+        whileOwning: claimed.onlyFutureOf !== undefined,
+      })),
     );
   }
   return rules;
@@ -193,6 +200,7 @@ export function rulesOf(claimed: ClaimedGrant, target: ResolvedTarget, site: Sit
     ...want,
     ...place,
     kind,
+    whileOwning: onlyFutureOf !== undefined,
     cause: { ...cause, declared: cause.declared && grant.creators.includes(place.creator) },
   }));
   return {
