@@ -4,7 +4,7 @@ import type { CustomRoleSpec, UserSpec } from "../../spec/spec";
 import { named } from "../../spec/user-error";
 import { schemaOwner, type Catalog } from "../catalog";
 import type { Cause, Notify } from "../change";
-import type { World } from "../claim";
+import { isActive, type World } from "../claim";
 import { groupBy } from "../collections";
 import { standingOf, versionsOfKind, type Standing, type Version } from "./standing";
 
@@ -33,7 +33,7 @@ export interface Joined {
   readonly served: Served;
   readonly standing: Standing;
   readonly cause: Cause;
-  /** It depends on a schema's owner, and the database was not read: neither granted nor revoked. */
+  /** Neither granted nor revoked: it depends on a database that was not read, or is held over. */
   readonly isUncertain: boolean;
 }
 
@@ -50,8 +50,18 @@ export function isSchemaGrant({ entry, level }: Access): boolean {
   return entry.schema !== undefined && level !== "owningWrite";
 }
 
+/** What an adopted role served before. Its members stay until the update whose preview lists them. */
+function heldOver({ claims }: World): Version[] {
+  return claims
+    .filter((claim) => claim.adopted && isActive(claim))
+    .flatMap((claim) => claim.previous.map((spec) => ({ claim, spec, standing: "wanted" })));
+}
+
 export function accessOf(versions: readonly Version[], world: World, notify: Notify): Access[] {
-  const byDatabase = groupBy(servedRoles(versions, world.catalog), ({ database }) => database);
+  const byDatabase = groupBy(
+    servedRoles([...versions, ...heldOver(world)], world.catalog),
+    ({ database }) => database,
+  );
   const accesses: Access[] = [];
   for (const version of versionsOfKind(versions, (spec) => spec.kind === "User")) {
     for (const level of LEVELS) {
@@ -125,7 +135,7 @@ export function joinedBy(access: Access, catalog: Catalog, notify: Notify): Join
       declared: true,
       reason: entry.reason,
     },
-    isUncertain,
+    isUncertain: isUncertain || (served.standing === "wanted" && served.spec !== served.claim.spec),
   }));
 }
 
