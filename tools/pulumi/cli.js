@@ -35,7 +35,7 @@ async function onPath() {
   const file = (process.env.PATH ?? "")
     .split(path.delimiter)
     .map((directory) => path.resolve(directory, "pulumi"))
-    .find((candidate) => fs.statSync(candidate, { throwIfNoEntry: false })?.isFile());
+    .find((candidate) => fs.existsSync(candidate) && fs.statSync(candidate).isFile());
   if (!file) return undefined;
   const env = { ...process.env, PULUMI_SKIP_UPDATE_CHECK: "true" };
   const version = await run(file, ["version"], { env }).catch(() => "");
