@@ -1,21 +1,11 @@
 import type { Catalog } from "../../provider/plan/catalog";
+import { AS_GOOD_AS_SUPERUSER } from "../../provider/plan/platform";
 import { named } from "../../provider/spec/user-error";
-
-/** The clouds' stand-ins for a superuser, and the predefined roles that lead to a real one. */
-const AS_GOOD_AS_SUPERUSER = new Set([
-  "rds_superuser",
-  "cloudsqlsuperuser",
-  "alloydbsuperuser",
-  "azure_pg_admin",
-  "pg_execute_server_program",
-  "pg_read_server_files",
-  "pg_write_server_files",
-]);
 
 function whatItIs({ admin, roles }: Catalog, role: string): string | undefined {
   if (role === admin) return "the admin";
   if (roles.get(role)?.superuser) return "a superuser";
-  if (AS_GOOD_AS_SUPERUSER.has(role)) return "as good as a superuser";
+  if (AS_GOOD_AS_SUPERUSER.includes(role)) return "as good as a superuser";
   return roles.get(role)?.createRole ? "allowed to manage roles" : undefined;
 }
 

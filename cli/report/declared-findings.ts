@@ -1,9 +1,9 @@
+import { AS_GOOD_AS_SUPERUSER } from "../../provider/plan/platform";
 import { isRoleSpec } from "../../provider/plan/claim";
 import { PUBLIC } from "../../provider/spec/fields";
 import type { Spec } from "../../provider/spec/spec";
 import { named, someOf } from "../../provider/spec/user-error";
 import { entriesOf, type Entry } from "./entries";
-import { AS_GOOD_AS_SUPERUSER } from "./hazards";
 import type { Findings, Hazard } from "./report";
 import { timeOf } from "./times";
 

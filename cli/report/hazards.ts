@@ -1,20 +1,10 @@
 import { groupBy, unique } from "../../provider/plan/collections";
+import { AS_GOOD_AS_SUPERUSER } from "../../provider/plan/platform";
 import type { Statement } from "../../provider/plan/sql/statement";
 import { PUBLIC } from "../../provider/spec/fields";
 import { OBJECT_KINDS } from "../../provider/spec/object-kinds";
 import { counted, named, someOf } from "../../provider/spec/user-error";
 import type { Hazard, Item, Row } from "./report";
-
-/** A cloud's stand-ins for a superuser, and the roles by which one can become one. */
-export const AS_GOOD_AS_SUPERUSER: readonly string[] = [
-  "rds_superuser",
-  "cloudsqlsuperuser",
-  "alloydbsuperuser",
-  "azure_pg_admin",
-  "pg_execute_server_program",
-  "pg_read_server_files",
-  "pg_write_server_files",
-];
 
 /** One open connection. */
 export interface Connected {

@@ -18,3 +18,14 @@ const PLATFORM_ROLE =
 export function isPlatformRole(role: string, { bootstrap }: { bootstrap: string }): boolean {
   return role === bootstrap || PLATFORM_ROLE.test(role);
 }
+
+/** The clouds' stand-ins for a superuser, and the predefined roles that lead to a real one. */
+export const AS_GOOD_AS_SUPERUSER: readonly string[] = [
+  "rds_superuser",
+  "cloudsqlsuperuser",
+  "alloydbsuperuser",
+  "azure_pg_admin",
+  "pg_execute_server_program",
+  "pg_read_server_files",
+  "pg_write_server_files",
+];
