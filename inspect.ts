@@ -11,13 +11,13 @@ import { readMatrix } from "./provider/inspect/matrix";
 import { readPermission } from "./provider/inspect/permission";
 import { readRoles } from "./provider/inspect/show";
 import { readWhoCan } from "./provider/inspect/who-can";
-import { Pool } from "./provider/postgres/pool";
+import { withPool, type Pool } from "./provider/postgres/pool";
 import { resolveServer } from "./provider/postgres/resolve-server";
 import type { ServerArgs } from "./provider/resources/args";
 import { parseOrThrow } from "./provider/spec/faults";
 import { QUESTIONS } from "./provider/spec/questions";
 
-export type * from "./provider/inspect/answers";
+export type { AuditAnswer, Matrix, PermissionAnswer, ShowAnswer, WhoCanAnswer };
 export { matrixCsv } from "./provider/inspect/matrix-csv";
 export { matrixHtml } from "./provider/inspect/page/matrix-html";
 
@@ -57,16 +57,11 @@ export interface AuditArgs extends InspectArgs {
   until?: string | Date;
 }
 
-async function ask<Result>(
+function ask<Result>(
   { server }: InspectArgs,
   read: (pool: Pool) => Promise<Result>,
 ): Promise<Result> {
-  const pool = new Pool(resolveServer(server, { env: process.env }));
-  try {
-    return await read(pool);
-  } finally {
-    await pool.closeIdle();
-  }
+  return withPool(resolveServer(server, { env: process.env }), read);
 }
 
 /** The roles that can use a privilege, each with the paths that give it. */
