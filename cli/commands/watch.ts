@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { Session } from "../../provider/reconciler/session";
 import { named, UserError } from "../../provider/spec/user-error";
+import { log } from "../log";
 import { addServerOptions, withSession, type ServerOptions } from "../server-options";
 import { untilSignalled } from "../signals";
 
@@ -13,17 +14,12 @@ interface Options extends ServerOptions {
 const DAY_MS = 86_400_000;
 
 async function intervalOf(text: string): Promise<number> {
-  const { default: parseDuration } = await import("parse-duration");
-  // The library skips what it does not know, and takes a bare number for milliseconds.
-  const ms = /^(\d+(\.\d+)?[smhd])+$/.test(text) ? parseDuration(text) : undefined;
-  if (typeof ms === "number" && ms >= 1000 && ms <= DAY_MS) return ms;
+  const { durationMs } = await import("../duration.js");
+  const ms = durationMs(text);
+  if (ms >= 1000 && ms <= DAY_MS) return ms;
   throw new UserError(
     `--interval: ${named(text)} is not a time from 1s to 24h, such as 30s or 5m.`,
   );
-}
-
-function log(event: object): void {
-  process.stdout.write(`${JSON.stringify({ time: new Date().toISOString(), ...event })}\n`);
 }
 
 async function watch(session: Session, { interval, reportOnly, listen }: Options): Promise<void> {

@@ -10,7 +10,7 @@ import { viewOf } from "../../provider/reconciler/view";
 import { manifestOf } from "./claim-names";
 import { confine } from "./confine";
 import { digest } from "./digest";
-import { log } from "./log";
+import { log } from "../log";
 import { Retries } from "./retries";
 import { review, type ApprovedClaim, type Review } from "./review";
 import type { Settings } from "./settings";

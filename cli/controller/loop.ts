@@ -1,5 +1,5 @@
 import { sentenceOf } from "../../provider/postgres/errors";
-import { log } from "./log";
+import { log } from "../log";
 
 const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 60_000;

@@ -3,7 +3,7 @@ import { Session } from "../../provider/reconciler/session";
 import type { ServerSpec } from "../../provider/spec/server";
 import { Watcher } from "../../provider/watch/watcher";
 import { ClaimKeeper, type KeeperContext } from "./claim-keeper";
-import { log } from "./log";
+import { log } from "../log";
 import { Loop } from "./loop";
 
 const DATABASE_POLL_MS = 1000;

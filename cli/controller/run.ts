@@ -4,7 +4,7 @@ import { parseListenAddress, serveStatus } from "../../provider/watch/status-ser
 import { untilSignalled } from "../signals";
 import { Controller } from "./controller";
 import { Api, type ApiObject } from "./kubernetes/api";
-import { log } from "./log";
+import { log } from "../log";
 import type { ControllerOptions } from "./options";
 import { settingsOf } from "./settings";
 

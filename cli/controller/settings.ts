@@ -1,10 +1,10 @@
-import parseDuration from "parse-duration";
 import type { RdsTarget } from "../../components/aws/rds-target";
 import type { TranslationOptions } from "../../provider/formats/manifests/translation";
 import { DEFAULT_SERVER, type Env } from "../../provider/postgres/resolve-server";
 import { parse } from "../../provider/spec/faults";
 import { roleName } from "../../provider/spec/fields";
 import { named, UserError } from "../../provider/spec/user-error";
+import { durationMs } from "../duration";
 import { parseAllowance, type Allowance } from "./allow-list";
 import { configuredServers } from "./configured-servers";
 import type { ServerEntry } from "./managed-server";
@@ -48,9 +48,8 @@ function checked(flag: string, text: string | undefined, pattern: RegExp, what: 
 }
 
 function resyncMsOf(text: string): number {
-  // The library skips what it does not know, and takes a bare number for milliseconds.
-  const ms = /^(\d+(\.\d+)?[smh])+$/.test(text) ? parseDuration(text) : undefined;
-  if (typeof ms === "number" && ms >= 1000) return ms;
+  const ms = durationMs(text);
+  if (ms >= 1000) return ms;
   throw new UserError(`--resync-period: ${named(text)} is not a time of 1s or more, such as 5m.`);
 }
 

@@ -3,7 +3,7 @@ import { isRoleSpec } from "../../provider/plan/claim";
 import { PUBLIC } from "../../provider/spec/fields";
 import type { Spec } from "../../provider/spec/spec";
 import { named, someOf } from "../../provider/spec/user-error";
-import { entriesOf, type Entry } from "./entries";
+import { entriesOf, type Entry } from "../../provider/inspect/entries";
 import type { Findings, Hazard } from "./report";
 import { timeOf } from "./times";
 
@@ -66,8 +66,8 @@ export function declaredFindings(
   now: number,
   membersOf: (role: string) => readonly string[],
 ): Findings {
-  const olds = declared.olds.flatMap(entriesOf).filter(hasNotEnded(now));
-  const news = declared.news.flatMap(entriesOf).filter(hasNotEnded(now));
+  const olds = declared.olds.flatMap((it) => entriesOf(it)).filter(hasNotEnded(now));
+  const news = declared.news.flatMap((it) => entriesOf(it)).filter(hasNotEnded(now));
   const [added, removed] = [without(news, olds), without(olds, news)];
   const who = ({ role }: Entry): string => {
     const members = membersOf(role).map(named);

@@ -1,5 +1,5 @@
-import { holderOf } from "../../provider/plan/access/access-ends";
 import { FUTURE } from "../../provider/plan/access/future-objects";
+import { holderOf } from "../../provider/plan/access/role-paths";
 import type { Slice } from "../../provider/plan/access/slices";
 import type { ChangeOf } from "../../provider/plan/change";
 import { subjectOf, type Claim } from "../../provider/plan/claim";

@@ -26,7 +26,7 @@ export function unknown(subject: string, message: string): Hazard {
   return { name: "unknown", subject, message };
 }
 
-export function gapsOf({ label }: Operation, gaps: readonly string[], isWhole: boolean): Hazard[] {
+function gapsOf({ label }: Operation, gaps: readonly string[], isWhole: boolean): Hazard[] {
   const outcome = isWhole ? "The whole resource is left out." : "What it changes is left out.";
   return gaps.map((gap) => unknown(label, `${label}: ${gap}. ${outcome}`));
 }

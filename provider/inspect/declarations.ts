@@ -1,17 +1,14 @@
+import { Wishes, type Wish } from "../plan/access/wishes";
 import type { Membership } from "../plan/catalog";
 import { isActive, isRoleClaim, type ClaimOf, type World, type Claim } from "../plan/claim";
 import { entryOf, groupBy } from "../plan/collections";
-import { standingOf } from "../plan/wanted/standing";
-import { wantedOf, type Wanted } from "../plan/wanted/wanted";
 import type { RoleSpec } from "../spec/spec";
-import { basisOf, DEFAULT, undeclared, UNKNOWN, type Basis, type Wish } from "./provenance";
+import { basisOf, DEFAULT, undeclared, UNKNOWN, type Basis } from "./provenance";
 
 /** Who declared each role, membership and ownership, why, and until when. */
 export class Declarations {
-  readonly wanted: Wanted;
+  readonly wishes: Wishes;
   private readonly roles: ReadonlyMap<string, ClaimOf<RoleSpec>[]>;
-  /** By member, then by role. */
-  private readonly memberships = new Map<string, Map<string, Wish[]>>();
   /** By database, then by owner. */
   private readonly owners = new Map<string, Map<string, Claim>>();
 
@@ -19,10 +16,9 @@ export class Declarations {
     readonly world: World,
     private readonly hasLedger: boolean,
   ) {
-    this.wanted = wantedOf(world);
+    this.wishes = new Wishes(world);
     const active = world.claims.filter(isActive);
     this.roles = groupBy(active.filter(isRoleClaim), ({ spec }) => spec.name);
-    this.indexMemberships();
     for (const claim of active) this.indexOwners(claim);
   }
 
@@ -51,7 +47,7 @@ export class Declarations {
   }
 
   ofMembership({ member, role, inherit, set }: Omit<Membership, "grantor" | "admin">): Basis {
-    const wishes = this.memberships.get(member)?.get(role) ?? [];
+    const wishes = this.wishes.forMembership(member, role);
     // PostgreSQL gives such a row to whoever creates a role.
     const isCreators = !inherit && !set && this.isGiven(member);
     const isDefault = wishes.length === 0 && (isCreators || member.startsWith("pg_"));
@@ -70,27 +66,6 @@ export class Declarations {
   private isGiven(role: string): boolean {
     const { admin, bootstrap } = this.world.catalog;
     return role === bootstrap || role.startsWith("pg_") || (this.hasLedger && role === admin);
-  }
-
-  private indexMemberships(): void {
-    const add = (member: string, role: string, wish: Wish): void => {
-      const byRole = entryOf(this.memberships, member, () => new Map());
-      entryOf(byRole, role, () => []).push(wish);
-    };
-    for (const version of this.wanted.versions) {
-      const { claim, spec } = version;
-      if (spec.kind !== "User" && spec.kind !== "CustomRole") continue;
-      for (const membership of spec.grantRoles) {
-        const { role, reason, stop } = membership;
-        const standing = standingOf(membership, version, this.world);
-        if (standing) add(spec.name, role, { claim, standing, reason, stop });
-      }
-    }
-    for (const { access, served, standing } of this.wanted.joined) {
-      const { claim, spec } = access.version;
-      const { reason, stop } = access.entry;
-      add(spec.name, served.spec.name, { claim, standing, reason, stop });
-    }
   }
 
   private indexOwners(claim: Claim): void {

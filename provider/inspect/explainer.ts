@@ -1,5 +1,5 @@
 import type { Access } from "../plan/access/effective-access";
-import { DATABASE_OWNER } from "../plan/access/role-paths";
+import { DATABASE_OWNER, holderOf } from "../plan/access/role-paths";
 import type { ObjectGroup } from "../plan/catalog";
 import { entryOf, groupBy, keyOf } from "../plan/collections";
 import { PUBLIC } from "../spec/fields";
@@ -44,7 +44,7 @@ export class Explainer {
     const paths: LeveledPath[] = [];
     const accesses = this.survey.access.of(role, database);
     const byHolder = groupBy(accesses, ({ via, source }) =>
-      source === "superuser" ? SUPERUSER : via.at(-1),
+      source === "superuser" ? SUPERUSER : holderOf(via),
     );
     for (const held of byHolder.values()) {
       for (const [route, usable] of this.routesTo(role, held, database)) {
@@ -70,7 +70,7 @@ export class Explainer {
     database: string | undefined,
   ): [Route, readonly Access[]][] {
     const { access, routes } = this.survey;
-    const holder = held[0]?.via.at(-1) ?? role;
+    const holder = holderOf(held[0]?.via ?? [role]);
     const toHolder = routes.from(role).get(holder) ?? [];
     if (held[0]?.source === "superuser") {
       return toHolder.filter((it) => it.canSet).map((it) => [{ ...it, actor: holder }, held]);
@@ -89,7 +89,7 @@ export class Explainer {
   }
 
   private sharesOf(held: readonly Access[], database: string | undefined): Share[] {
-    const holder = held[0]?.via.at(-1) ?? "";
+    const holder = holderOf(held[0]?.via ?? []);
     let key = `${holder}\0${held[0]?.source ?? ""}`;
     for (const { group } of held) key += ` ${entryOf(this.ids, group, () => this.ids.size)}`;
     const known = entryOf(this.shares, database, () => new Map());

@@ -11,7 +11,7 @@ export async function readPermission(pool: Pool, name: string): Promise<Permissi
     databases: () => [],
     needsLedger: true,
   });
-  const given = declarations.wanted.grants.flatMap(({ role, grant, claim, standing }) =>
+  const given = declarations.wishes.wanted.grants.flatMap(({ role, grant, claim, standing }) =>
     grant.permission === name && claim && standing === "wanted"
       ? [{ role, claim, standing, reason: grant.reason, stop: grant.stop }]
       : [],

@@ -1,7 +1,6 @@
-import { describeClaim, type Claim } from "../plan/claim";
+import { latest, wantedUntil, type Wish } from "../plan/access/wishes";
+import { describeClaim } from "../plan/claim";
 import { unique } from "../plan/collections";
-import type { Standing } from "../plan/wanted/standing";
-import type { Window } from "../spec/fields";
 import type { AccessStatus, Provenance } from "./answers";
 
 /** What the ledger says about one step of a path, or about several. */
@@ -11,12 +10,6 @@ export interface Basis {
   readonly until: string | null;
   readonly declaredBy: readonly string[];
   readonly undeclaredSteps: readonly string[];
-}
-
-/** A claim that asks for a step, or used to. */
-export interface Wish extends Window {
-  readonly claim: Claim;
-  readonly standing: Standing;
 }
 
 const bare = (status: AccessStatus): Basis => ({
@@ -45,11 +38,6 @@ export function isUndeclared(status: AccessStatus): boolean {
   return status === "undeclared" || status === "overdue";
 }
 
-/** None, if any of them has no end. */
-export function latest(ends: readonly (string | null)[]): string | null {
-  return ends.includes(null) ? null : (ends.toSorted().at(-1) ?? null);
-}
-
 /** The first of those that end last. */
 export function longestLasting<Item extends { readonly basis: Basis }>(
   items: readonly Item[],
@@ -58,18 +46,16 @@ export function longestLasting<Item extends { readonly basis: Basis }>(
   return items.find(({ basis }) => basis.until === end);
 }
 
-/** A step lasts for as long as any claim wants it. */
+/** What no claim wants any more is overdue, since the last stop that has passed. */
 export function basisOf(wishes: readonly Wish[], now: number): Basis | undefined {
   const wanted = wishes.filter(({ standing }) => standing === "wanted");
   const counting = wanted.length > 0 ? wanted : wishes;
   if (counting.length === 0) return undefined;
-  const ends = counting.flatMap(({ stop = null }) =>
-    wanted.length > 0 || (stop !== null && Date.parse(stop) <= now) ? [stop] : [],
-  );
+  const passed = wishes.flatMap(({ stop }) => (stop && Date.parse(stop) <= now ? [stop] : []));
   return {
     status: wanted.length > 0 ? "declared" : "overdue",
     reasons: unique(counting.flatMap(({ reason }) => reason ?? [])),
-    until: latest(ends),
+    until: wanted.length > 0 ? wantedUntil(wanted) : latest(passed),
     declaredBy: unique(counting.map(({ claim }) => claim)).map(describeClaim),
     undeclaredSteps: [],
   };

@@ -1,7 +1,8 @@
+import { latest } from "../plan/access/wishes";
 import type { AccessPath, DatabaseAccess } from "./answers";
 import { Explainer } from "./explainer";
 import type { Part } from "./parts";
-import { isUndeclared, latest } from "./provenance";
+import { isUndeclared } from "./provenance";
 import { reviewedDatabases, type Survey } from "./survey";
 
 /** Leaves out what everybody has in every database, and the system's own objects. */

@@ -1,7 +1,8 @@
 import { OWN } from "../plan/access/holdings";
-import { type Catalog, type ObjectGroup } from "../plan/catalog";
+import { isSystemSchema, type Catalog, type ObjectGroup } from "../plan/catalog";
 import { unique } from "../plan/collections";
 import { findByName } from "../plan/wanted/selection";
+import { canonicalPrivilege } from "../spec/grant";
 import { suggestion } from "../spec/nearest-word";
 import { ALL_KINDS, OBJECT_KINDS, privilegesOf, type ObjectKind } from "../spec/object-kinds";
 import { named, UserError } from "../spec/user-error";
@@ -15,7 +16,10 @@ export interface Target {
 /** For a group, the objects of it that a question is about. */
 export type Subject = (group: ObjectGroup) => readonly string[];
 
-const NAMED_KINDS: readonly ObjectKind[] = ["table", "sequence", "routine", "type"];
+/** What `DATABASE.SCHEMA.OBJECT` can name. */
+const NAMED_KINDS = ALL_KINDS.filter(
+  (it) => OBJECT_KINDS[it].within === "schema" && it !== "column",
+);
 const MOST_SUGGESTED = 20;
 
 function has(kind: ObjectKind, privilege: string): boolean {
@@ -29,8 +33,7 @@ function absent(what: string, name: string, where: string, known: readonly strin
 }
 
 export function parsePrivilege(word: string): string {
-  const upper = word.trim().toUpperCase();
-  const privilege = upper === "TEMP" ? "TEMPORARY" : upper;
+  const privilege = canonicalPrivilege(word);
   const kinds = ["database", "schema", ...NAMED_KINDS] as const;
   const valid = [...unique(kinds.flatMap((kind) => privilegesOf(kind))), OWN];
   if (valid.includes(privilege)) return privilege;
@@ -94,12 +97,9 @@ export function subjectOf(privilege: string, target: Target, catalog: Catalog): 
   const kind = kindAskedAbout(privilege, target);
   return (group) => {
     if ((group.kind === "column" ? "table" : group.kind) !== kind) return [];
-    if (schema === undefined) return group.internal || isSystem(group.schema) ? [] : group.names;
+    if (schema === undefined)
+      return group.internal || isSystemSchema(group.schema ?? "") ? [] : group.names;
     if (kind === "schema") return group.names.filter((name) => name === schema);
     return group.schema === schema ? group.names : [];
   };
-}
-
-export function isSystem(schema: string | undefined): boolean {
-  return /^(pg_|information_schema$)/.test(schema ?? "");
 }

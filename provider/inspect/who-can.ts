@@ -1,17 +1,11 @@
+import { isSystemSchema } from "../plan/catalog";
 import type { Pool } from "../postgres/pool";
 import { privilegesOf } from "../spec/object-kinds";
 import { UserError } from "../spec/user-error";
 import type { WhoCanAnswer } from "./answers";
 import { Explainer } from "./explainer";
 import { candidates } from "./holders";
-import {
-  checkDatabase,
-  isSystem,
-  kindAskedAbout,
-  parsePrivilege,
-  subjectOf,
-  type Target,
-} from "./subject";
+import { checkDatabase, kindAskedAbout, parsePrivilege, subjectOf, type Target } from "./subject";
 import { readSurvey, unreadableNote } from "./survey";
 
 export async function readWhoCan(pool: Pool, word: string, target: Target): Promise<WhoCanAnswer> {
@@ -26,7 +20,7 @@ export async function readWhoCan(pool: Pool, word: string, target: Target): Prom
       checkDatabase(catalog, database);
       return [database];
     },
-    systemSchema: isSystem(schema) ? schema : undefined,
+    systemSchema: isSystemSchema(schema ?? "") ? schema : undefined,
   });
   const { catalog } = survey.world;
   if (

@@ -22,7 +22,7 @@ import { named } from "./user-error";
 type ObjectField = Exclude<ObjectKind, "database" | "schema" | "column">;
 
 /** The fields of a grant that name its objects. Each is called after its kind. */
-export const OBJECT_FIELDS = ALL_KINDS.filter(
+const OBJECT_FIELDS = ALL_KINDS.filter(
   (kind): kind is ObjectField => !["database", "schema", "column"].includes(kind),
 );
 
@@ -45,10 +45,13 @@ const SYNONYMS = new Map([
   ["TEMP", "TEMPORARY"],
 ]);
 
-export const privilege = filledText.transform((word) => {
+/** A privilege as the descriptors spell it. */
+export function canonicalPrivilege(word: string): string {
   const upper = word.trim().replace(/\s+/g, " ").toUpperCase();
   return SYNONYMS.get(upper) ?? upper;
-});
+}
+
+export const privilege = filledText.transform(canonicalPrivilege);
 
 export const grantFields = {
   privileges: listOf(privilege),
@@ -128,7 +131,7 @@ function checkTarget(grant: Readonly<Record<string, unknown>>, report: Report): 
 }
 
 /** The rules between a grant's fields. Only a `CustomRole` may leave `database` out. */
-export function grantRules(database: "required" | "optional"): z.core.$ZodCheck<object>[] {
+function grantRules(database: "required" | "optional"): z.core.$ZodCheck<object>[] {
   return [
     startsBeforeItStops,
     across((grant, report) => {

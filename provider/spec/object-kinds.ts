@@ -248,3 +248,12 @@ export function privilegesOf(kind: ObjectKind, version = Infinity): string[] {
     .filter(([, since]) => since <= version)
     .map(([privilege]) => privilege);
 }
+
+/** What PUBLIC holds on an object on which nobody has granted or revoked anything. */
+export function publicPrivilegesOf(kind: ObjectKind, name: string, version: number): string[] {
+  if (kind === "database") return ["CONNECT", "TEMPORARY"];
+  if (kind === "language") return ["USAGE"];
+  if (kind === "schema" && name === "public") return version < 15 ? ["USAGE", "CREATE"] : ["USAGE"];
+  const privilege = OBJECT_KINDS[kind].defaults?.forPublic;
+  return privilege === undefined ? [] : [privilege];
+}

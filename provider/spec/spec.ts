@@ -32,7 +32,6 @@ export const storedSpec = z.discriminatedUnion("kind", [
 export type DatabaseSpec = z.output<typeof databaseSpec>;
 export type CustomRoleSpec = z.output<typeof customRoleSpec>;
 export type UserSpec = z.output<typeof userSpec>;
-export type RoleGrantSpec = z.output<typeof roleGrantSpec>;
 export type RoleSpec = UserSpec | CustomRoleSpec;
 export type Spec = z.output<typeof storedSpec>;
 export type SpecKind = Spec["kind"];

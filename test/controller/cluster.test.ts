@@ -3,7 +3,7 @@ import { PassThrough } from "node:stream";
 import { ApiError } from "../../cli/controller/kubernetes/api";
 import { Cluster } from "../../cli/controller/kubernetes/cluster";
 
-jest.mock("../../cli/controller/log");
+jest.mock("../../cli/log");
 
 test("a namespace that may no longer be read holds up the others only for a minute", async () => {
   jest.useFakeTimers();

@@ -75,6 +75,20 @@ test("each grant has its own end, and access that another path keeps is no loss"
   ]);
 });
 
+test("a wildcard's end holds for future tables too, and a longer grant outlasts it", async () => {
+  const deletes = { database: "orders", privileges: ["DELETE"] };
+  const grants = [
+    { ...deletes, stop: SOON, reason: "all" },
+    { ...deletes, table: "a", stop: LATER, reason: "one" },
+  ];
+  const { servers } = await report(login("kim", { ...BASE["User:kim"], grants }));
+  const rows = servers[0].changes.filter(({ items }) => items[0].kind === "table");
+  expect(rows.sort((a, b) => a.until.localeCompare(b.until))).toMatchObject([
+    { until: new Date(SOON).toISOString(), items: [{ names: ["b"], future: true }] },
+    { until: new Date(LATER).toISOString(), items: [{ names: ["a"] }] },
+  ]);
+});
+
 test("access ends with the last path that gives it", async () => {
   const until = (stop) => [{ ...read[0], stop }];
   const { servers } = await report(login("new", { read: until(SOON), write: until(LATER) }));

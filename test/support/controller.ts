@@ -22,7 +22,7 @@ export async function eventually(check, timeoutMs = 60_000) {
 }
 
 /** The Kubernetes objects that a `Controller` makes. */
-export async function controllerObjects(name, args) {
+async function controllerObjects(name, args) {
   const withName = ({ name, args }) => ({ metadata: { name, ...args.metadata } });
   const { resources } = await runMocked(() => void new Controller(name, args), withName);
   return resources

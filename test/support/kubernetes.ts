@@ -57,7 +57,7 @@ function loginOf({ url, token, ca }, directory): ClusterLogin {
   return { url, token, ca, kubeconfig, ...createClient({ url, token, ca }) };
 }
 
-export async function startCluster(): Promise<TestCluster> {
+async function startCluster(): Promise<TestCluster> {
   const { admin, directory, ...control } = await startApiServer();
   const login = loginOf(admin, directory);
   return {

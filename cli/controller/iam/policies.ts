@@ -9,7 +9,7 @@ import {
 import { policyDocument } from "../../../components/aws/people/document";
 import { nobodyStatement } from "../../../components/aws/people/statements";
 import { named, UserError } from "../../../provider/spec/user-error";
-import { log } from "../log";
+import { log } from "../../log";
 import type { AwsSettings } from "../settings";
 
 const MOST_VERSIONS = 5;

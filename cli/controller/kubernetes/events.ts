@@ -1,5 +1,5 @@
 import { sentenceOf } from "../../../provider/postgres/errors";
-import { log } from "../log";
+import { log } from "../../log";
 import { routeOf, type Api, type ApiObject } from "./api";
 
 const MOST_CHARACTERS = 1000;

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
-import { log } from "../log";
+import { log } from "../../log";
 import { Loop } from "../loop";
 import { routeOf, unless, type Api } from "./api";
 

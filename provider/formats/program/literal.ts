@@ -31,7 +31,7 @@ function inline(value: unknown): string {
 }
 
 /** A value as TypeScript, on one line if it fits between `before` and `after`. */
-export function literal(value: unknown, before: string, after: string, indent = ""): string {
+function literal(value: unknown, before: string, after: string, indent = ""): string {
   const line = indent + before + inline(value) + after;
   const isPlain = typeof value !== "object" || value === null || value instanceof Code;
   if (isPlain || line.length <= WIDTH) return line;

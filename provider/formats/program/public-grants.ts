@@ -1,21 +1,11 @@
-import type { ObjectGroup } from "../../plan/catalog";
+import { isSystemSchema, type ObjectGroup } from "../../plan/catalog";
 import { groupBy, keyOf } from "../../plan/collections";
 import { PUBLIC } from "../../spec/fields";
-import { OBJECT_KINDS, privilegesOf } from "../../spec/object-kinds";
+import { privilegesOf, publicPrivilegesOf } from "../../spec/object-kinds";
 import { mergedOn, targetArgs } from "./grants";
 import type { Place } from "./holdings";
 import type { Args } from "./resource";
 import { namedTargets } from "./targets";
-
-/** What PUBLIC holds on such an object when nobody has granted or revoked anything. */
-function builtIn({ kind, names }: ObjectGroup, isClosed: boolean, version: number): string[] {
-  if (kind === "database") return isClosed ? [] : ["CONNECT", "TEMPORARY"];
-  if (kind === "language") return ["USAGE"];
-  if (kind === "schema" && names[0] === "public")
-    return version >= 15 ? ["USAGE"] : ["USAGE", "CREATE"];
-  const privilege = OBJECT_KINDS[kind].defaults?.forPublic;
-  return privilege === undefined ? [] : [privilege];
-}
 
 function withPublicSchemaApart(group: ObjectGroup): ObjectGroup[] {
   if (group.kind !== "schema" || !group.names.includes("public")) return [group];
@@ -34,12 +24,16 @@ export function publicGrants(place: Place, isClosed: boolean, version: number): 
   const differing = place.groups
     .filter(
       ({ kind, schema, internal }) =>
-        kind === "language" || (!internal && !/^(pg_|information_schema$)/.test(schema ?? "")),
+        kind === "language" || (!internal && !isSystemSchema(schema ?? "")),
     )
     .flatMap(withPublicSchemaApart)
     .flatMap((group) => {
-      const usual = builtIn(group, isClosed, version);
-      const held = privilegesOf(group.kind).filter((privilege) =>
+      const {
+        kind,
+        names: [name = ""],
+      } = group;
+      const usual = kind === "database" && isClosed ? [] : publicPrivilegesOf(kind, name, version);
+      const held = privilegesOf(kind).filter((privilege) =>
         group.acl.some((it) => it.grantee === PUBLIC && it.privilege === privilege),
       );
       const exclusive = usual.some((privilege) => !held.includes(privilege));

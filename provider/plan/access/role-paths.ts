@@ -8,6 +8,11 @@ export const DATABASE_OWNER = "pg_database_owner";
 /** For each role reached, the shortest chain of roles that leads to it, both ends included. */
 export type Paths = ReadonlyMap<string, readonly string[]>;
 
+/** The role in whose name the privileges of a path are held. */
+export function holderOf(via: readonly string[]): string {
+  return via.at(-1) ?? "";
+}
+
 /** Where memberships lead from each role, worked out once. */
 export class RolePaths {
   private readonly known = { inherit: new Map<string, Paths>(), set: new Map<string, Paths>() };

@@ -8,7 +8,7 @@ export const USERS = ["kim", `O'Neil "K"`, "user"];
 export const GROUPS = ["staff", "back\\slash $1", "é".repeat(31)];
 /** A login that no stack declares, and what it holds before any claim. */
 export const OUTSIDER = "Out sider";
-export const PRIOR = [
+const PRIOR = [
   [OUTSIDER, "CONNECT", DATABASES[0]],
   [OUTSIDER, "USAGE", DATABASES[0], SCHEMAS[0]],
 ];

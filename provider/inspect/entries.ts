@@ -1,10 +1,10 @@
-import { subjectOf } from "../../provider/plan/claim";
-import type { Names, Window } from "../../provider/spec/fields";
-import { kindOf, objectsOf, type GrantSpec } from "../../provider/spec/grant";
-import { LEVELS, type Level } from "../../provider/spec/levels";
-import { OBJECT_KINDS } from "../../provider/spec/object-kinds";
-import type { Spec } from "../../provider/spec/spec";
-import { named, someOf } from "../../provider/spec/user-error";
+import { subjectOf } from "../plan/claim";
+import type { Names, Window } from "../spec/fields";
+import { kindOf, objectsOf, type GrantSpec } from "../spec/grant";
+import { LEVELS, type Level } from "../spec/levels";
+import { OBJECT_KINDS } from "../spec/object-kinds";
+import type { Spec } from "../spec/spec";
+import { named, someOf } from "../spec/user-error";
 
 /** One thing that a spec gives to its role, and when. */
 export interface Entry extends Window {
@@ -15,11 +15,11 @@ export interface Entry extends Window {
   readonly level?: Level;
 }
 
-function listed(names: Names | undefined, noun: string): string {
-  return Array.isArray(names) ? `${noun} ${someOf(names.map(named))}` : `every ${noun}`;
-}
+type Spell = (name: string) => string;
 
-function describeGrant(grant: GrantSpec): string {
+function describeGrant(grant: GrantSpec, spell: Spell): string {
+  const listed = (names: Names | undefined, noun: string): string =>
+    Array.isArray(names) ? `${noun} ${someOf(names.map(spell))}` : `every ${noun}`;
   const kind = kindOf(grant);
   const { noun, within } = OBJECT_KINDS[kind === "column" ? "table" : kind];
   const places = [
@@ -31,7 +31,8 @@ function describeGrant(grant: GrantSpec): string {
   return `${grant.privileges.join(", ")} on ${places.join(" of ")}`;
 }
 
-export function entriesOf(spec: Spec): Entry[] {
+/** `spell` writes a name in `what`. */
+export function entriesOf(spec: Spec, spell: Spell = named): Entry[] {
   if (spec.kind === "Database") return [];
   const role = subjectOf(spec);
   const entry = (given: Window, what: string, level?: Level): Entry => {
@@ -41,17 +42,17 @@ export function entriesOf(spec: Spec): Entry[] {
     return { role, key, what, level, start, stop, reason };
   };
   if (spec.kind === "Grant")
-    return spec.privileges.length > 0 ? [entry(spec, describeGrant(spec))] : [];
+    return spec.privileges.length > 0 ? [entry(spec, describeGrant(spec, spell))] : [];
   const accesses = LEVELS.flatMap((level) =>
     (spec.kind === "User" ? spec[level] : []).map((it) => {
-      const schema = it.schema === undefined ? "" : `schema ${named(it.schema)} of `;
-      const database = it.database === undefined ? "every database" : named(it.database);
+      const schema = it.schema === undefined ? "" : `schema ${spell(it.schema)} of `;
+      const database = it.database === undefined ? "every database" : spell(it.database);
       return entry(it, `${level} on ${schema}${database}`, level);
     }),
   );
   return [
     ...accesses,
-    ...spec.grantRoles.map((it) => entry(it, `membership in ${named(it.role)}`)),
-    ...spec.grants.map((it) => entry(it, describeGrant(it))),
+    ...spec.grantRoles.map((it) => entry(it, `membership in ${spell(it.role)}`)),
+    ...spec.grants.map((it) => entry(it, describeGrant(it, spell))),
   ];
 }

@@ -4,6 +4,7 @@ export interface LogEntry {
   readonly [detail: string]: unknown;
 }
 
+/** One line of JSON, for the commands that keep running. */
 export function log(entry: LogEntry): void {
   console.log(JSON.stringify({ time: new Date().toISOString(), ...entry }));
 }

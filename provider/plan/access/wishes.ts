@@ -1,0 +1,110 @@
+import type { Window } from "../../spec/fields";
+import { databaseGroup } from "../catalog";
+import { isRoleSpec, type Claim, type World } from "../claim";
+import { entryOf, groupBy, keyOf } from "../collections";
+import type { ClaimedGrant } from "../wanted/grants";
+import { resolveTarget } from "../wanted/resolve-target";
+import { rulesOf, type DefaultRule, type ObjectRule, type Site } from "../wanted/rules";
+import { databasesOf } from "../wanted/sites";
+import { standingOf, type Standing } from "../wanted/standing";
+import { wantedOf, type Wanted } from "../wanted/wanted";
+
+/** A claim that asks for a membership or a privilege, or used to. */
+export interface Wish extends Window {
+  readonly claim: Claim;
+  readonly standing: Standing;
+}
+
+export type Wished<Rule> = Rule & { readonly wish: Wish };
+
+interface WishedRules {
+  readonly objects: Wished<ObjectRule>[];
+  readonly defaults: Wished<DefaultRule>[];
+}
+
+/** Of ISO timestamps, where null is never. */
+export function latest(ends: readonly (string | null)[]): string | null {
+  return ends.includes(null) ? null : (ends.toSorted().at(-1) ?? null);
+}
+
+/** Access lasts for as long as any claim wants it. Null if one has no stop, or none wants it. */
+export function wantedUntil(wishes: readonly Wish[]): string | null {
+  return latest(wishes.filter((it) => it.standing === "wanted").map(({ stop = null }) => stop));
+}
+
+/** Which claims ask for each membership and privilege, why, and until when. */
+export class Wishes {
+  readonly wanted: Wanted;
+  private readonly memberships = new Map<string, Wish[]>();
+  private readonly grants: ReadonlyMap<string, ClaimedGrant[]>;
+  private readonly claims: ReadonlyMap<string, Claim>;
+  /** By database, then by role. */
+  private readonly rules = new Map<string | undefined, Map<string, WishedRules>>();
+  private readonly sites = new Map<string, Site>();
+
+  constructor(private readonly world: World) {
+    this.wanted = wantedOf(world);
+    this.grants = groupBy(this.wanted.grants, ({ role }) => role);
+    this.claims = new Map(world.claims.map((claim) => [claim.id, claim]));
+    this.indexMemberships();
+  }
+
+  forMembership(member: string, role: string): readonly Wish[] {
+    return this.memberships.get(keyOf(member, role)) ?? [];
+  }
+
+  grantsTo(role: string): readonly ClaimedGrant[] {
+    return this.grants.get(role) ?? [];
+  }
+
+  /** What claims grant a role in a database, or with none on the server itself. */
+  forPrivileges(role: string, database: string | undefined): WishedRules {
+    const byRole = entryOf(this.rules, database, () => new Map());
+    return entryOf(byRole, role, () => {
+      const site = this.siteOf(database);
+      const rules: WishedRules = { objects: [], defaults: [] };
+      for (const claimed of this.grantsTo(role)) {
+        const { grant, standing, cause } = claimed;
+        const claim = this.claims.get(cause.claims[0] ?? "");
+        const isHere = database === undefined || databasesOf(grant, this.world).includes(database);
+        if (!claim || !isHere || standing === "exclusive") continue;
+        const wish = { claim, standing, reason: cause.reason, stop: grant.stop };
+        const { objects, defaults } = rulesOf(claimed, resolveTarget(grant, site), site);
+        rules.objects.push(...objects.map((rule) => ({ ...rule, wish })));
+        rules.defaults.push(...defaults.map((rule) => ({ ...rule, wish })));
+      }
+      return rules;
+    });
+  }
+
+  private indexMemberships(): void {
+    const add = (member: string, role: string, wish: Wish): void => {
+      entryOf(this.memberships, keyOf(member, role), () => []).push(wish);
+    };
+    for (const version of this.wanted.versions) {
+      const { claim, spec } = version;
+      if (!isRoleSpec(spec)) continue;
+      for (const membership of spec.grantRoles) {
+        const { role, reason, stop } = membership;
+        const standing = standingOf(membership, version, this.world);
+        if (standing) add(spec.name, role, { claim, standing, reason, stop });
+      }
+    }
+    for (const { access, served, standing } of this.wanted.joined) {
+      const { claim, spec } = access.version;
+      const { reason, stop } = access.entry;
+      add(spec.name, served.spec.name, { claim, standing, reason, stop });
+    }
+  }
+
+  private siteOf(database: string | undefined): Site {
+    const { catalog, ledger } = this.world;
+    const info = database === undefined ? undefined : catalog.databases.get(database);
+    if (!info) return { catalog, groups: catalog.serverObjects, links: [] };
+    return entryOf(this.sites, info.name, () => {
+      const { groups = [], links = [] } = catalog.contents.get(info.name) ?? {};
+      const ledgerSchema = database === ledger.database ? ledger.schema : undefined;
+      return { catalog, database, groups: [databaseGroup(info), ...groups], links, ledgerSchema };
+    });
+  }
+}
