@@ -34,6 +34,7 @@ export interface ControllerOptions extends ServerOptions {
   readonly awsSecretAccessKey?: string;
   readonly iamPolicyPrefix?: string;
   readonly managerRoleName?: string;
+  readonly globalExtensionsToInstall?: string[];
   readonly secureMetrics?: boolean;
 }
 
@@ -87,6 +88,8 @@ export function addControllerOptions(command: Command): Command {
     .addOption(new Option("--metrics-addr <address>").hideHelp())
     .addOption(new Option("--health-probe-bind-address <address>").hideHelp())
     .addOption(new Option("--manager-role-name <name>").hideHelp())
+    .addOption(new Option("--superuser-role-name <name>").hideHelp())
+    .addOption(new Option("--global-extensions-to-install <list>").argParser(commaList).hideHelp())
     .addOption(toggle("--leader-elect").hideHelp())
     .addOption(toggle("--enable-leader-election").hideHelp())
     .addOption(toggle("--enable-http2").hideHelp())

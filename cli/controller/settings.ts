@@ -123,6 +123,11 @@ export function settingsOf(options: ControllerOptions, env: Env): Omit<Settings,
     throw new UserError("--namespaces is empty. For all, leave it out.");
   if (options.secureMetrics)
     throw new UserError("--secure-metrics is not supported. Leave it out.");
+  if (options.globalExtensionsToInstall?.length) {
+    throw new UserError(
+      "--global-extensions-to-install is not supported. List them in each PostgreSQLDatabase's extensions.",
+    );
+  }
   const name = (flag: string, text: string): string =>
     checked(flag, text, KUBERNETES_NAME, LOWER_CASE);
   if (controllerId !== undefined) name("--controller-id", controllerId);
