@@ -22,6 +22,13 @@ const TYPE_WORDS: Readonly<Record<string, string>> = {
   record: "an object",
 };
 
+const SUCH_AS = ", such as ";
+
+/** As a schema's error, it adds an example to the fault for a value of the wrong type. */
+export function suchAs(example: string): string {
+  return SUCH_AS + example;
+}
+
 // A message never repeats a value of the wrong type: it may be a password.
 function faultsOf(issue: z.core.$ZodIssue): Fault[] {
   const { path } = issue;
@@ -35,7 +42,8 @@ function faultsOf(issue: z.core.$ZodIssue): Fault[] {
       }));
     }
     case "invalid_type": {
-      const expected = TYPE_WORDS[issue.expected] ?? issue.expected;
+      const example = issue.message.startsWith(SUCH_AS) ? issue.message : "";
+      const expected = (TYPE_WORDS[issue.expected] ?? issue.expected) + example;
       const isMissing = issue.input === undefined || issue.input === null || issue.input === "";
       return [
         { path, message: isMissing ? `is missing. Give ${expected}.` : `must be ${expected}.` },

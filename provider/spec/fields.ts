@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { suchAs } from "./faults";
 import { LIMITS } from "./limits";
 import { suggestion } from "./nearest-word";
 import { named } from "./user-error";
@@ -20,10 +21,19 @@ export const text = z
 
 export const filledText = text.min(1, "is empty or undefined. Give a value, or leave the key out.");
 
-export const identifier = filledText.refine((name) => Buffer.byteLength(name) <= MAX_NAME_BYTES, {
-  error: ({ input }) =>
-    `${named(String(input).slice(0, 100))} is ${String(Buffer.byteLength(String(input)))} bytes ` +
-    `long, and PostgreSQL cuts names at ${String(MAX_NAME_BYTES)}. Shorten it.`,
+function faultOfName(name: string): string | undefined {
+  // The engine hands over a resource that stands in another's args as its URN.
+  if (name.startsWith("urn:pulumi:")) return "is a resource. Give its name, as in orders.name.";
+  const bytes = Buffer.byteLength(name);
+  if (bytes <= MAX_NAME_BYTES) return undefined;
+  return (
+    `${named(name.slice(0, 100))} is ${String(bytes)} bytes long, ` +
+    `and PostgreSQL cuts names at ${String(MAX_NAME_BYTES)}. Shorten it.`
+  );
+}
+
+export const identifier = filledText.refine((name) => faultOfName(name) === undefined, {
+  error: ({ input }) => faultOfName(String(input)),
 });
 
 export const roleName = identifier.refine(
@@ -75,13 +85,14 @@ export function names(name: z.ZodType<string>): z.ZodType<Names> {
 export function strict<Shape extends z.ZodRawShape>(
   shape: Shape,
   unadvertised: readonly string[] = [],
+  example?: string,
 ): z.ZodObject<Shape, z.core.$strict> {
   const known = Object.keys(shape).filter((key) => !unadvertised.includes(key));
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === "unrecognized_keys"
         ? issue.keys.map((key) => `is not a known key. ${suggestion(key, known)}`).join("\n")
-        : undefined,
+        : example && suchAs(example),
   });
 }
 
@@ -113,7 +124,9 @@ export function across(
 
 const isoTime = z.iso.datetime({ offset: true });
 
-export const timestamp = z.string().transform((value, context): string => {
+const timeText = z.string(suchAs('"2027-01-05T14:00:00Z"'));
+
+export const timestamp = timeText.transform((value, context): string => {
   const withSeconds = value.replace(/^(.{10})[T ](\d\d:\d\d)(?::(\d\d))?/, (_, day, time, second) =>
     [`${String(day)}T${String(time)}`, second ?? "00"].join(":"),
   );

@@ -44,6 +44,7 @@ const accessEntry = strict(
     service: identifier.optional(),
   },
   ["service"],
+  '{ database: "orders", reason: "developer" }',
 ).check(
   startsBeforeItStops,
   across(({ database, allDatabases }, report) => {

@@ -1,6 +1,6 @@
 import * as fs from "node:fs";
 import * as path from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { parseDocument } from "../../provider/formats/documents";
 import { readDocuments } from "../../provider/formats/read-file";
 import { flag, wholeNumber } from "../../provider/formats/scalars";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { parseDocuments } from "../../provider/formats/documents";
 import { KINDS, MANIFEST_KINDS } from "../../provider/formats/manifests/kinds";
 import { ManifestFiles } from "../../provider/formats/manifests/manifest-files";

@@ -47,6 +47,31 @@ test("all of a resource's faults are listed at once, with paths and suggestions"
   }
 });
 
+test.each([
+  [
+    "a resource for a name",
+    {
+      database: `urn:pulumi:dev::shop::pgaccess:index:ServiceDatabase::${"o".repeat(20)}`,
+      reason: "x",
+    },
+    "read[0].database: is a resource. Give its name, as in orders.name.",
+  ],
+  [
+    "a Date, which arrives as an empty object",
+    { database: "shop", reason: "x", stop: {} },
+    'read[0].stop: must be text, such as "2027-01-05T14:00:00Z".',
+  ],
+  [
+    "a name for an entry",
+    "shop",
+    'read[0]: must be an object, such as { database: "orders", reason: "developer" }.',
+  ],
+])("%s is one fault that shows the right form", async (_, entry, fault) => {
+  await expect(stackOn().preview({ "User:kim": { read: [entry] } })).rejects.toMatchObject({
+    message: `User "kim" has 1 fault:\n  - ${fault}`,
+  });
+});
+
 test("a missing role is a note in preview and an error in up, which then changes nothing", async () => {
   const stack = stackOn();
   const program = login("kim", { grantRoles: ["absent"] });
