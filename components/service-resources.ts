@@ -35,16 +35,22 @@ function fieldsOf(args: pulumi.Output<object>, keys: readonly string[]): object 
   );
 }
 
+/** An Output only where it must be: a preview masks one that holds nothing like any password. */
+function ownPassword(password: ServiceDatabaseArgs["password"]): UserArgs["password"] {
+  if (password === undefined || password === false) return undefined;
+  // Pulumi leaves out an input that turns out undefined, which its types do not say.
+  return pulumi
+    .output(password)
+    .apply((value) => (value === false ? undefined : value)) as pulumi.Output<string>;
+}
+
 function ownerArgs(service: pulumi.Output<Service>, args: ServiceDatabaseArgs): UserArgs {
   const { password, passwordVersion, adopt, server } = args;
   const given = pulumi.output(password);
   return {
     ...fieldsOf(service.apply(serviceOwner), ["name", "exclusive", "grants", "ownSchemas"]),
     generatePassword: pulumi.unsecret(given.apply((value) => value === undefined)),
-    // Pulumi leaves out an input that turns out undefined, which its types do not say.
-    password: given.apply((value) =>
-      value === false ? undefined : value,
-    ) as pulumi.Output<string>,
+    password: ownPassword(password),
     passwordVersion,
     adopt,
     server,

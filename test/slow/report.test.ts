@@ -121,6 +121,15 @@ test("the report of a real preview, read as a reader, is what up then does", asy
   );
 }, 600_000);
 
+test("the report of the README's program, on a new server, is complete", async () => {
+  const stack = await createStack({ program: "examples/quickstart/index.ts", env: server.env });
+  const { stdout: input } = await stack.preview({ json: true });
+  const { stdout } = await runCli(["report", "--json"], { input, env: server.env });
+  const { hazards, servers } = JSON.parse(stdout);
+  expect(hazards).toEqual([]);
+  expect(servers[0].sql).toContain('ALTER DATABASE "orders" OWNER TO "orders";');
+});
+
 test.each([
   ['throw new Error("boom");', /boom/],
   ['new pg.User("kim", { raed: [] } as object);', /raed/],
