@@ -1,3 +1,6 @@
+// First, since the others import the SDK.
+import "./require-sdk";
+
 export { RdsDatabase } from "./rds-database";
 export type { IamLoginArgs, RdsDatabaseArgs } from "./rds-database-args";
 export { RdsTeam } from "./rds-team";

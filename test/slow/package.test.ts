@@ -110,6 +110,16 @@ test(
       "function\n",
     );
 
+    const withoutPeer = (script) => run(process.execPath, ["-e", script], { cwd });
+    await expect(withoutPeer('require("pulumi-pgaccess/aws")')).rejects.toThrow(
+      "needs @pulumi/aws, which is not installed. Add it to the project, as with `npm install @pulumi/aws@7`.",
+    );
+    await expect(
+      withoutPeer(
+        'require("pulumi-pgaccess/kubernetes").valueFrom({ secretKeyRef: { name: "a", key: "b" } })',
+      ),
+    ).rejects.toThrow("needs @pulumi/kubernetes, which is not installed.");
+
     // Projects from Pulumi's older templates resolve modules without reading "exports".
     const typed = `${QUICKSTART}
       import type { RdsDatabaseArgs } from "pulumi-pgaccess/aws";

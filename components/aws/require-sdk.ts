@@ -1,0 +1,3 @@
+import { requirePeer } from "../require-peer";
+
+requirePeer("@pulumi/aws", 7);
