@@ -1,6 +1,7 @@
 import type { types } from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { crdOf, RESOURCE_TYPES } from "../../provider/formats/manifests/crds";
+import { applyOrRefuse } from "../apply-or-refuse";
 import { checkArgs, refusal } from "../check-args";
 import type { ControllerArgs } from "./controller-args";
 import { controllerFlags } from "./controller-flags";
@@ -72,7 +73,7 @@ export class Controller extends pulumi.ComponentResource {
       );
 
     this.serviceAccount = account.metadata.name;
-    const flags = pulumi.output(settings).apply((known) => {
+    const flags = applyOrRefuse(pulumi.output(settings), { name, parent: this }, (known) => {
       checkArgs(rules, known);
       return controllerFlags(name, known);
     });

@@ -13,6 +13,7 @@ import { CustomRole } from "../../provider/resources/custom-role";
 import { Database } from "../../provider/resources/database";
 import { User } from "../../provider/resources/user";
 import { UserError } from "../../provider/spec/user-error";
+import { applyOrRefuse } from "../apply-or-refuse";
 import { checkArgs, isPending } from "../check-args";
 import { defaultServerOf, stackServers, type StackServer } from "./manifest-servers";
 import type { ManifestsArgs } from "./manifests-args";
@@ -93,11 +94,9 @@ export class Manifests extends pulumi.ComponentResource {
       reads.length === 0
         ? pulumi.output(create(new Map()))
         : pulumi.unsecret(
-            pulumi
-              .all(reads)
-              .apply((all) =>
-                create(new Map(all.map(({ id, entries }) => [id, new Map(entries)]))),
-              ),
+            applyOrRefuse(pulumi.all(reads), { name, parent: this }, (all) =>
+              create(new Map(all.map(({ id, entries }) => [id, new Map(entries)]))),
+            ),
           );
     this.registerOutputs({});
   }

@@ -9,12 +9,15 @@ import {
   type SourceId,
 } from "../../provider/formats/manifests/references";
 import { across, strict } from "../../provider/spec/fields";
+import { applyOrRefuse } from "../apply-or-refuse";
 import { checkArgs, isPending, refusal } from "../check-args";
 import { readSource } from "./read-source";
 
 /** One key of a Secret or a ConfigMap. Its name and namespace also name the read in the stack. */
 export interface KeySelector {
+  /** The object's name. */
   name: string;
+  /** A key of its `data`. */
   key: pulumi.Input<string>;
   /** Default: `"default"`. */
   namespace?: string;
@@ -22,10 +25,13 @@ export interface KeySelector {
 
 /** A value, or where in the cluster to read it. Give one of these. */
 export interface ValueSource {
+  /** The value itself. Default: none. */
   value?: pulumi.Input<string>;
+  /** A key of a Secret. Its value is a Pulumi secret. Default: none. */
   secretKeyRef?: KeySelector;
+  /** A key of a ConfigMap. Default: none. */
   configMapKeyRef?: KeySelector;
-  /** The nested form that manifests use. */
+  /** The nested form that manifests use. Default: none. */
   valueFrom?: { secretKeyRef?: KeySelector; configMapKeyRef?: KeySelector };
 }
 
@@ -102,7 +108,7 @@ export function valueFrom(source: ValueSource, opts: ValueFromOptions = {}): pul
   }
   const object = { kind: secretKeyRef ? "Secret" : "ConfigMap", namespace, name } as const;
   return readOnce(object, opts).apply((data) =>
-    pulumi.output(key).apply((resolved) => {
+    applyOrRefuse(pulumi.output(key), { name: idOf(object), parent: opts.parent }, (resolved) => {
       const found = readKey({ ...object, key: resolved }, data);
       if (typeof found === "string") return found;
       throw new pulumi.RunError(`${SUBJECT}: ${found.problem}`);

@@ -1,5 +1,7 @@
 import { execFileSync } from "node:child_process";
+import * as path from "node:path";
 import { useStacks } from "../support/engine";
+import { changesOf, refused, succeeded } from "../support/engine-checks";
 import { onCluster, useCluster } from "../support/kubernetes";
 import { configMap, secret } from "../support/manifests";
 import { useServer } from "../support/postgres";
@@ -14,12 +16,6 @@ async function stackOf(program) {
   const stack = await createStack({ program, ...onCluster(cluster) });
   await stack.setConfig("pgaccess:servers", { default: server.admin }, { secret: true });
   return stack;
-}
-
-async function succeeded(run) {
-  const result = await run;
-  if (!result.ok) throw new Error(result.output);
-  return result;
 }
 
 const deploymentOf = (name) =>
@@ -146,15 +142,51 @@ test("a Secret of a fixed name rolls its Deployment and never deletes it; values
   expect(loginWith(await podEnv(after))).toBe("app|postgres");
 });
 
-test("a missing key fails the run by its name", async () => {
-  await cluster.apply(secret("login", { password: "a password" }));
-  const stack = await stackOf(`
+describe("a fault that shows only once a value is read ends an inline program", () => {
+  const imports = `
+    import * as pulumi from "@pulumi/pulumi";
     import * as pg from "pulumi-pgaccess";
-    import { valueFrom } from "pulumi-pgaccess/kubernetes";
-    new pg.User("app", { password: valueFrom({ secretKeyRef: { name: "login", key: "pasword" } }) });`);
-  const { ok, output } = await stack.preview();
-  expect(ok).toBe(false);
-  expect(output).toContain(
-    'Secret "login" in namespace "default" has no key "pasword". It has: "password".',
-  );
+    import { Controller, Manifests, valueFrom } from "pulumi-pgaccess/kubernetes";`;
+  const noKey = 'Secret "billing-db" in namespace "default" has no key "password". It has: "pass".';
+
+  beforeAll(() => cluster.apply(secret("billing-db", { pass: "a password" })));
+
+  test.each([
+    [
+      "valueFrom",
+      `const password = valueFrom({ secretKeyRef: { name: "billing-db", key: "password" } });
+       const first = new pg.User("first", { password });`,
+      noKey,
+    ],
+    [
+      "Manifests",
+      `const { resources } = new Manifests("access", {
+         files: ${JSON.stringify(path.resolve("examples/kubernetes/manifests/billing.yaml"))},
+         servers: { "db.example.com": "default" },
+       });
+       const first = new pg.User("first", {}, { dependsOn: resources });`,
+      noKey,
+    ],
+    [
+      "Controller",
+      `const replicas = pulumi.output(-1);
+       const first = new Controller("c", { image: "c", namespace: "default", crds: false, replicas });`,
+      "replicas: must be 0 or more.",
+    ],
+  ])("%s", async (_name, first, message) => {
+    const stack = await stackOf(`${imports} ${first}
+      new pg.User("second", {}, { dependsOn: [first] });`);
+    expect(await refused(stack.preview())).toContain(message);
+  });
+
+  test("and deletes nothing, even with --continue-on-error", async () => {
+    const stack = await stackOf(`${imports} new pg.User("kept");`);
+    await succeeded(stack.up());
+    stack.setProgram(`${imports}
+      const password = valueFrom({ secretKeyRef: { name: "billing-db", key: "password" } });
+      new pg.User("second", {}, { dependsOn: [new pg.User("kept", { password })] });`);
+    const run = stack.up({ continueOnError: true });
+    expect(await refused(run)).toContain(noKey);
+    expect(changesOf(await run)).toEqual(["read Secret Secret/default/billing-db"]);
+  });
 });

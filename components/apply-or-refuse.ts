@@ -1,0 +1,32 @@
+import * as pulumi from "@pulumi/pulumi";
+import { stub } from "../provider/resources/stub";
+
+/** A resource whose check always fails, with this message. So it never reaches a stack's state. */
+class Refusal extends pulumi.dynamic.Resource {
+  constructor(name: string, message: string, parent?: pulumi.Resource) {
+    super(stub, name, { __refusal: message }, { parent }, "pgaccess", "Refusal");
+  }
+}
+
+/**
+ * `output.apply(work)`, where a `RunError` from `work` makes the engine end the run. Merely thrown,
+ * it would leave each resource that depends on a user of the result waiting, and a program under
+ * the Automation API with them.
+ */
+export function applyOrRefuse<Value, Result>(
+  output: pulumi.Output<Value>,
+  { name, parent }: { name: string; parent?: pulumi.Resource },
+  work: (value: Value) => Result,
+): pulumi.Output<Result> {
+  return output.apply((value): pulumi.Output<Result> => {
+    try {
+      return pulumi.output(work(value)) as pulumi.Output<Result>;
+    } catch (error) {
+      if (!pulumi.RunError.isInstance(error)) throw error;
+      // Mocks, and an engine whose --target leaves the refusal out, do not check it.
+      return new Refusal(name, error.message, parent).urn.apply((): Result => {
+        throw error;
+      });
+    }
+  });
+}
