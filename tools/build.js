@@ -1,6 +1,6 @@
 const fs = require("node:fs");
 const path = require("node:path");
-const { announce } = require("./announce");
+const { longStep } = require("./announce");
 const { bundle } = require("./bundle");
 const { cachePath, fingerprint } = require("./cache");
 const { checkout } = require("./checkout");
@@ -24,9 +24,10 @@ async function buildIfStale() {
 const withBuildLock = (work) => withLock(cachePath(`build-${fingerprint(checkout)}.lock`), work);
 
 async function compile(flags) {
-  announce("Compiling");
   const started = new Date();
-  await run(process.execPath, [require.resolve("typescript/bin/tsc"), ...flags], { cwd: checkout });
+  await longStep("Compiling", "up to a minute", () =>
+    run(process.execPath, [require.resolve("typescript/bin/tsc"), ...flags], { cwd: checkout }),
+  );
   await bundle();
   // tsc leaves the record alone when no content changed, and a source may change while it runs.
   fs.utimesSync(BUILD_RECORD, started, started);

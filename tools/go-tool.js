@@ -1,6 +1,6 @@
 const fs = require("node:fs");
 const path = require("node:path");
-const { announce } = require("./announce");
+const { longStep } = require("./announce");
 const { cached, fingerprint } = require("./cache");
 const { run } = require("./run");
 
@@ -11,12 +11,11 @@ const { run } = require("./run");
 async function goTool(name) {
   const { directory, source, ldflags, entry } = readModule(name);
   const built = await cached(entry, async (target) => {
-    announce(`Building ${name} with Go. This happens once, and can take 3 to 7 minutes.`);
     const output = path.join(target, name);
-    await run("go", ["build", "-o", output, "-ldflags", `-s -w ${ldflags}`, source], {
-      cwd: directory,
-      env: { ...process.env, GOWORK: "off" },
-    }).catch((error) => {
+    const args = ["build", "-o", output, "-ldflags", `-s -w ${ldflags}`, source];
+    await longStep(`Building ${name} with Go`, "once, 3 to 7 minutes", () =>
+      run("go", args, { cwd: directory, env: { ...process.env, GOWORK: "off" } }),
+    ).catch((error) => {
       if (error.code !== "ENOENT") throw error;
       throw new Error(`Building ${name} needs Go, which is not on PATH: https://go.dev/dl/`);
     });

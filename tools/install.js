@@ -1,6 +1,6 @@
 const fs = require("node:fs");
 const path = require("node:path");
-const { announce } = require("./announce");
+const { longStep } = require("./announce");
 const { cachePath, fingerprint } = require("./cache");
 const { checkout } = require("./checkout");
 const { withLock } = require("./lock");
@@ -10,12 +10,11 @@ const { run } = require("./run");
 async function install() {
   await withLock(cachePath(`install-${fingerprint(checkout)}.lock`), async () => {
     if (isInstalled()) return;
-    announce("Installing the npm packages");
     // Scripts are skipped because `prepare` would compile, which is the next step's job.
-    await run("npm", ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"], {
-      cwd: checkout,
-      stdio: "inherit",
-    });
+    const args = ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
+    await longStep("Installing the npm packages", "once, a minute or two", () =>
+      run("npm", args, { cwd: checkout, stdio: "inherit" }),
+    );
   });
 }
 

@@ -1,7 +1,7 @@
 const { spawn } = require("node:child_process");
 const path = require("node:path");
 const { setTimeout: sleep } = require("node:timers/promises");
-const { announce } = require("./announce");
+const { longStep } = require("./announce");
 const { cached } = require("./cache");
 const { freePort } = require("./free-port");
 const { run } = require("./run");
@@ -12,12 +12,13 @@ const START_TIMEOUT_MS = 180_000;
 
 /** The Python of a venv that has moto. The extra `server` would bring every service's needs. */
 async function motoPython() {
-  const venv = await cached(`moto-${VERSION}`, async (target) => {
-    announce("Installing moto from PyPI. This happens once.");
-    await run("python3", ["-m", "venv", target]);
-    const packages = [`moto==${VERSION}`, "flask", "flask-cors"];
-    await run(path.join(target, "bin/python"), ["-m", "pip", "install", "--quiet", ...packages]);
-  });
+  const venv = await cached(`moto-${VERSION}`, (target) =>
+    longStep("Installing moto from PyPI", "once", async () => {
+      await run("python3", ["-m", "venv", target]);
+      const packages = [`moto==${VERSION}`, "flask", "flask-cors"];
+      await run(path.join(target, "bin/python"), ["-m", "pip", "install", "--quiet", ...packages]);
+    }),
+  );
   return path.join(venv, "bin/python");
 }
 

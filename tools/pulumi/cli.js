@@ -1,6 +1,6 @@
 const fs = require("node:fs");
 const path = require("node:path");
-const { announce } = require("../announce");
+const { announce, longStep } = require("../announce");
 const { cached, cachePath } = require("../cache");
 const { goTool, goToolEntry } = require("../go-tool");
 const { run } = require("../run");
@@ -51,9 +51,10 @@ function inCache() {
 
 async function download() {
   const directory = await cached(RELEASE_ENTRY, async (root) => {
-    announce(`Fetching the Pulumi CLI ${VERSION} (once)`);
     const { PulumiCommand } = require("@pulumi/pulumi/automation");
-    await PulumiCommand.install({ root, version: VERSION });
+    await longStep(`Fetching the Pulumi CLI ${VERSION}`, "once", () =>
+      PulumiCommand.install({ root, version: VERSION }),
+    );
   });
   return path.join(directory, "bin", "pulumi");
 }
