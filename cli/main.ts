@@ -16,6 +16,7 @@ import { addValidate } from "./commands/validate";
 import { addPgperms } from "./commands/pgperms";
 import { addDump } from "./commands/dump";
 import { EXIT } from "./exit-codes";
+import { tunePg } from "./tune-pg";
 
 /** Each file adds its command, and loads what the command needs only when it runs. */
 const COMMANDS: readonly ((program: Command) => void)[] = [
@@ -51,9 +52,7 @@ async function main(): Promise<void> {
   await program.parseAsync();
 }
 
-// Where Node has no navigator, pg loads all of fetch to tell whether it runs on Cloudflare.
-if (!("navigator" in globalThis))
-  Object.assign(globalThis, { navigator: { userAgent: "Node.js" } });
+tunePg();
 
 // As in `pgaccess … | head`.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

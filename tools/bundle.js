@@ -3,7 +3,15 @@ const path = require("node:path");
 const { checkout } = require("./checkout");
 
 /** Every command loads these. Finding and reading their many files took most of a short run. */
-const BUNDLED = ["commander", "fastest-levenshtein", "p-limit", "p-retry", "yaml", "zod"];
+const BUNDLED = ["commander", "fastest-levenshtein", "p-limit", "p-retry", "pg", "yaml", "zod"];
+
+/** A package with no file for its licence has the text at the end of its README. */
+function licenceIn(directory) {
+  const names = fs.readdirSync(directory);
+  const read = (name) => fs.readFileSync(path.join(directory, name), "utf8");
+  const file = names.find((name) => /^licen[cs]e/i.test(name));
+  return file ? read(file) : /^#+ licen[cs]e.*/ims.exec(read("README.md"))[0];
+}
 
 function licences(inputs) {
   const folders = Object.keys(inputs).flatMap(
@@ -11,8 +19,7 @@ function licences(inputs) {
   );
   return [...new Set(folders)].sort().map((folder) => {
     const directory = path.join(checkout, folder);
-    const file = fs.readdirSync(directory).find((name) => /^licen[cs]e/i.test(name));
-    return `${path.basename(folder)}\n\n${fs.readFileSync(path.join(directory, file), "utf8")}`;
+    return `${path.basename(folder)}\n\n${licenceIn(directory)}`;
   });
 }
 
@@ -26,9 +33,11 @@ async function bundle() {
     bundle: true,
     platform: "node",
     target: "node20",
-    external: ["pulumi-pgaccess", "@pulumi/*"].concat(
+    external: ["pulumi-pgaccess", "@pulumi/*", "pg-native", "pg-cloudflare"].concat(
       Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
     ),
+    // Its build for Node reads the environment at every token.
+    alias: { yaml: "./node_modules/yaml/browser/index.js" },
     minifyWhitespace: true,
     lineLimit: 200,
     metafile: true,

@@ -79,6 +79,8 @@ export interface DatabaseInfo {
   readonly connectionLimit: number;
   readonly allowsConnections: boolean;
   readonly isTemplate: boolean;
+  /** A role holds a privilege on a column. The server keeps no record for PUBLIC or a built-in role. */
+  readonly hasColumnGrants?: boolean;
   /** It exists only in a simulation: the plan creates it. */
   readonly isPlanned?: boolean;
 }
@@ -159,6 +161,8 @@ export interface ReadDetail {
   readonly links: boolean;
   /** Kinds that are not read at all. Default: none. */
   readonly skips?: readonly ObjectKind[] | undefined;
+  /** Leaves out the columns of a database that lacks `hasColumnGrants`. */
+  readonly onlyRecordedColumns?: boolean | undefined;
 }
 
 export function settingsKey(role: string | undefined, database: string | undefined): string {

@@ -1,10 +1,11 @@
+import { PUBLIC } from "../spec/fields";
 import { kindOf, objectsOf } from "../spec/grant";
 import { ALL_KINDS, OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
 import { isSystemSchema, type ReadDetail } from "./catalog";
 import { isRoleSpec, subjectOf, type Claim, type World } from "./claim";
 import { unique } from "./collections";
 import type { Focus } from "./focus";
-import { PLATFORM_DATABASES } from "./platform";
+import { isPlatformRole, PLATFORM_DATABASES } from "./platform";
 import { grantsIn } from "./refusals";
 import { Relevance } from "./relevance";
 import { databasesOf } from "./wanted/sites";
@@ -132,4 +133,13 @@ export function kindsToSkip({ claims, catalog }: World, { bounds }: Focus): Obje
     const isHeld = held.some((relation) => source.relation.startsWith(relation));
     return !needed.has(kind) && !isHeld && !(mayOwn && defaults);
   });
+}
+
+/** No claim is about PUBLIC or a built-in role, whose privileges the server keeps no record of. */
+export function namesOnlyRecordedRoles({ claims, catalog }: World): boolean {
+  return claims
+    .flatMap(({ spec, previous }) => [spec, ...previous])
+    .filter((spec) => spec.kind !== "Database")
+    .map(subjectOf)
+    .every((role) => role !== PUBLIC && !isPlatformRole(role, catalog));
 }

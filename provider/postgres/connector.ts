@@ -70,7 +70,8 @@ export class Connector {
             : new pRetry.AbortError(explained);
         }),
       {
-        retries: 1000,
+        retries: 4,
+        forever: true,
         minTimeout: 100,
         maxTimeout: 500,
         maxRetryTime: this.server.connectTimeout * 1000,

@@ -5,7 +5,8 @@ import { parseAcl } from "./acl";
 
 export interface GroupRow {
   kind: ObjectKind;
-  schema: string | null;
+  /** The schema's id. */
+  namespace: string | null;
   table: string | null;
   owner: string;
   acl: string[];
@@ -26,9 +27,8 @@ export function groupsSql(
   const source = OBJECT_KINDS[kind].catalog;
   const where = [source.where ?? "true", ...(extra.where ?? [])].map((it) => `(${it})`);
   return `
-    SELECT ${quoteText(kind)} AS kind, n.nspname AS schema, g.parent AS "table",
-      pg_get_userbyid(g.owner) AS owner, g.internal, g.names,
-      coalesce(g.acl, acldefault(${quoteText(source.aclCode)}, g.owner))::text[] AS acl
+    SELECT ${quoteText(kind)} AS kind, namespace, parent AS "table", pg_get_userbyid(owner) AS owner,
+      internal, names, coalesce(acl, acldefault(${quoteText(source.aclCode)}, owner)) AS acl
     FROM (
       SELECT ${source.namespace ?? "NULL::oid"} AS namespace, ${source.table ?? "NULL::name"} AS parent,
         ${source.owner} AS owner, ${source.acl} AS acl,
@@ -37,10 +37,17 @@ export function groupsSql(
       FROM ${source.relation} o ${source.join ?? ""}
       WHERE ${where.join(" AND ")}
       GROUP BY 1, 2, 3, 4, 5
-    ) g LEFT JOIN pg_namespace n ON n.oid = g.namespace
-    WHERE g.namespace IS NULL OR n.nspname !~ '^pg_(toast_)?temp_'`;
+    ) g`;
 }
 
-export function groupOf({ schema, table, acl, ...row }: GroupRow): ObjectGroup {
-  return { ...row, schema: schema ?? undefined, table: table ?? undefined, acl: parseAcl(acl) };
+/** Names by id. To join them in SQL would take longer to plan than the whole query takes to run. */
+export type SchemaNames = Readonly<Record<string, string>>;
+
+/** The groups, less those in a connection's temporary schema. */
+export function groupsOf(rows: readonly GroupRow[], schemas: SchemaNames = {}): ObjectGroup[] {
+  return rows.flatMap(({ kind, namespace, table, owner, acl, internal, names }) => {
+    const schema = namespace === null ? undefined : schemas[namespace];
+    if (namespace !== null && (schema === undefined || /^pg_(toast_)?temp_/.test(schema))) return [];
+    return { kind, schema, table: table ?? undefined, owner, acl: parseAcl(acl), internal, names };
+  });
 }

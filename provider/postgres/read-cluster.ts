@@ -10,7 +10,7 @@ import { groupBy } from "../plan/collections";
 import { textArray } from "../plan/sql/quote";
 import { ALL_KINDS, OBJECT_KINDS, privilegesOf } from "../spec/object-kinds";
 import { parseAcl } from "./acl";
-import { groupOf, groupsSql, jsonRows, type GroupRow } from "./object-groups";
+import { groupsOf, groupsSql, jsonRows, type GroupRow } from "./object-groups";
 import type { Pool } from "./pool";
 
 /** The roles whose possessions and privileges are counted. */
@@ -60,7 +60,8 @@ const DATABASES = `
     coalesce(datacl, acldefault('d', datdba))::text[] AS acl,
     pg_encoding_to_char(encoding) AS encoding, datcollate AS locale,
     datconnlimit AS "connectionLimit", datallowconn AS "allowsConnections",
-    datistemplate AS "isTemplate"
+    datistemplate AS "isTemplate",
+    oid IN (SELECT dbid FROM pg_shdepend WHERE objsubid <> 0 GROUP BY 1) AS "hasColumnGrants"
   FROM pg_database ORDER BY datname`;
 
 const dependenciesSql = (trace: Trace): string => `
@@ -74,7 +75,7 @@ const dependenciesSql = (trace: Trace): string => `
     WHERE refclassid = 'pg_authid'::regclass AND deptype <> 'p' ${
       trace === "all"
         ? ""
-        : `AND refobjid = ANY (ARRAY(SELECT oid FROM pg_roles WHERE rolname = ANY (${textArray(trace)})))`
+        : `AND refobjid = ANY (ARRAY(SELECT oid FROM pg_roles WHERE rolname = ANY (${textArray(trace)}::name[])))`
     }
     GROUP BY 1, 2, 3, 4
   ) s LEFT JOIN pg_database d ON d.oid = s.dbid`;
@@ -86,7 +87,9 @@ function clusterSql(version: number, trace: Trace): string {
       OBJECT_KINDS[kind].within === "server" &&
       privilegesOf(kind, version).length > 0,
   );
+  // Left to itself, the planner sorts a row for every grant on the server to count them.
   return `
+    SET LOCAL enable_sort = off;
     SELECT ${version} AS version, session_user AS admin, pg_get_userbyid(10) AS bootstrap,
       floor(extract(epoch FROM clock_timestamp()) * 1000)::float8 AS now,
       pg_is_in_recovery() AS "isReplica", ${CLOSED_DATABASES} AS closed,
@@ -125,7 +128,7 @@ export async function readCluster(pool: Pool, trace: Trace): Promise<Catalog> {
       ]),
     ),
     databases: new Map(databases.map((it) => [it.name, { ...it, acl: parseAcl(it.acl) }])),
-    serverObjects: objects.map(groupOf),
+    serverObjects: groupsOf(objects),
     dependencies: new Map(
       (trace === "all" ? [...traced.keys()] : trace).map((role) => [
         role,

@@ -4,34 +4,46 @@ import { ALL_KINDS, OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
 import { parseAcl } from "./acl";
 import { lacksConnect } from "./connect-errors";
 import { sentenceOf } from "./errors";
-import { groupOf, groupsSql, jsonRows, type GroupRow } from "./object-groups";
+import { groupsOf, groupsSql, jsonRows, type GroupRow, type SchemaNames } from "./object-groups";
 import type { Pool } from "./pool";
 
 /** Objects below this id came with the server. */
 export const FIRST_USER_OID = 16384;
 
 interface ContentsRow {
+  schemas: SchemaNames;
   groups: GroupRow[];
-  defaults: { code: string; creator: string; schema: string | null; acl: string[] }[];
-  extensions: Extension[];
+  defaults: { code: string; creator: string; namespace: string; acl: string[] }[];
+  extensions: (Omit<Extension, "schema"> & { namespace: string })[];
   links: Link[];
 }
 
+// Each database is read on a new connection, whose caches are cold. There, planning costs more
+// than running, and most of all for each join, pattern and comparison of two different types.
+const idOf = (relation: string): string => `'${relation}'::regclass::oid`;
+const FIRST_USER = `${FIRST_USER_OID}::oid`;
+
 /** Built-in objects are many, and matter only once somebody is granted something on them. */
+function schemaObjectFilter(kind: ObjectKind, { systemSchemas }: ReadDetail): string {
+  const { relation, namespace = "" } = OBJECT_KINDS[kind].catalog;
+  const inNamed = ` OR ${namespace} IN (
+    SELECT oid FROM pg_namespace WHERE nspname = ANY (${textArray(systemSchemas)}))`;
+  return `o.oid >= ${FIRST_USER}
+    OR o.oid IN (SELECT objid FROM granted WHERE classid = ${idOf(relation)})
+    ${systemSchemas.length > 0 ? inNamed : ""}`;
+}
+
+function columnFilter({ columnsOf }: ReadDetail): string {
+  const isNamed = ` OR (a.attnum > 0 AND o.relname = ANY (${textArray(columnsOf)}))`;
+  return `a.attacl IS NOT NULL${columnsOf.length > 0 ? isNamed : ""}`;
+}
+
 function filtersOf(kind: ObjectKind, detail: ReadDetail): string[] {
-  const { within, catalog } = OBJECT_KINDS[kind];
-  const filters: string[] = [];
-  if (within === "schema") {
-    filters.push(`o.oid >= ${FIRST_USER_OID}
-      OR o.oid IN (SELECT objid FROM granted WHERE classid = '${catalog.relation}'::regclass)
-      OR ${catalog.namespace ?? ""} IN (SELECT oid FROM named_schemas)`);
-  }
-  if (kind === "column") {
-    const isNamed = ` OR (a.attnum > 0 AND o.relname = ANY (${textArray(detail.columnsOf)}))`;
-    filters.push(`a.attacl IS NOT NULL${detail.columnsOf.length > 0 ? isNamed : ""}`);
-  }
-  if (kind === "largeObject" && !detail.largeObjects) filters.push("o.lomacl IS NOT NULL");
-  return filters;
+  return [
+    ...(OBJECT_KINDS[kind].within === "schema" ? [schemaObjectFilter(kind, detail)] : []),
+    ...(kind === "column" ? [columnFilter(detail)] : []),
+    ...(kind === "largeObject" && !detail.largeObjects ? ["o.lomacl IS NOT NULL"] : []),
+  ];
 }
 
 const LINKS = `
@@ -56,44 +68,43 @@ function contentsSql(detail: ReadDetail): string {
     groupsSql(kind, {
       where: filtersOf(kind, detail),
       internal: `o.oid IN (SELECT objid FROM extension_members
-        WHERE classid = '${OBJECT_KINDS[kind].catalog.relation}'::regclass)`,
+        WHERE classid = ${idOf(OBJECT_KINDS[kind].catalog.relation)})`,
     }),
   );
   return `
     WITH extension_members AS MATERIALIZED (
       SELECT classid, objid FROM pg_depend
-      WHERE refclassid = 'pg_extension'::regclass AND deptype = 'e'
+      WHERE refclassid = ${idOf("pg_extension")} AND deptype = 'e'
     ), granted AS MATERIALIZED (
       SELECT classid, objid FROM pg_shdepend
       WHERE dbid = (SELECT oid FROM pg_database WHERE datname = current_database())
-        AND objid < ${FIRST_USER_OID}
-    ), named_schemas AS MATERIALIZED (
-      SELECT oid FROM pg_namespace WHERE nspname = ANY (${textArray(detail.systemSchemas)})
+        AND objid < ${FIRST_USER}
     )
-    SELECT ${jsonRows(groups.join(" UNION ALL "))} AS groups,
+    SELECT (SELECT json_object_agg(oid, nspname) FROM pg_namespace) AS schemas,
+      ${jsonRows(groups.join(" UNION ALL "))} AS groups,
       ${jsonRows(`
-        SELECT defaclobjtype AS code, pg_get_userbyid(defaclrole) AS creator, nspname AS schema,
-          defaclacl::text[] AS acl
-        FROM pg_default_acl LEFT JOIN pg_namespace n ON n.oid = defaclnamespace`)} AS defaults,
+        SELECT defaclobjtype AS code, pg_get_userbyid(defaclrole) AS creator,
+          defaclnamespace AS namespace, defaclacl AS acl
+        FROM pg_default_acl`)} AS defaults,
       ${jsonRows(`
-        SELECT extname AS name, nspname AS schema, extversion AS version,
+        SELECT extname AS name, extnamespace AS namespace, extversion AS version,
           pg_get_userbyid(extowner) AS owner
-        FROM pg_extension JOIN pg_namespace n ON n.oid = extnamespace`)} AS extensions,
+        FROM pg_extension`)} AS extensions,
       ${detail.links ? jsonRows(LINKS) : "'[]'::json"} AS links`;
 }
 
-function contentsOf({ groups, defaults, extensions, links }: ContentsRow): Contents {
+function contentsOf({ schemas, groups, defaults, extensions, links }: ContentsRow): Contents {
   return {
-    groups: groups.map(groupOf),
-    defaults: defaults.flatMap(({ code, creator, schema, acl }) =>
+    groups: groupsOf(groups, schemas),
+    defaults: defaults.flatMap(({ code, creator, namespace, acl }) =>
       ALL_KINDS.filter((kind) => OBJECT_KINDS[kind].defaults?.code === code).map((kind) => ({
         kind,
         creator,
-        schema: schema ?? undefined,
+        schema: schemas[namespace],
         acl: parseAcl(acl),
       })),
     ),
-    extensions,
+    extensions: extensions.map(({ namespace, ...it }) => ({ ...it, schema: schemas[namespace] ?? "" })),
     links,
   };
 }
@@ -110,7 +121,9 @@ export async function readContents(
   signal?: AbortSignal,
 ): Promise<Catalog> {
   if (databases.length === 0) return catalog;
-  const sql = contentsSql(detail);
+  const inFull = contentsSql(detail);
+  const maySkipColumns = detail.onlyRecordedColumns && detail.columnsOf.length === 0;
+  const usual = maySkipColumns ? contentsSql({ ...detail, skips: [...(detail.skips ?? []), "column"] }) : inFull;
   const contents = new Map(catalog.contents);
   const unreadable = new Map(catalog.unreadable);
   const failures: unknown[] = [];
@@ -122,6 +135,7 @@ export async function readContents(
       return;
     }
     try {
+      const sql = catalog.databases.get(database)?.hasColumnGrants ? inFull : usual;
       const [row] = await pool.read<ContentsRow>(database, sql);
       if (row) contents.set(database, contentsOf(row));
     } catch (error) {

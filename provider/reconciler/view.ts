@@ -2,8 +2,9 @@ import { ledgerPlace } from "../ledger/place";
 import type { Ledger } from "../ledger/read";
 import type { Catalog, ReadDetail } from "../plan/catalog";
 import type { Claim, World } from "../plan/claim";
+import { unique } from "../plan/collections";
 import { focusOn, type Focus } from "../plan/focus";
-import { databasesToRead, detailToRead, kindsToSkip } from "../plan/scope";
+import { databasesToRead, detailToRead, kindsToSkip, namesOnlyRecordedRoles } from "../plan/scope";
 import { edgesOf } from "../plan/windows";
 import type { Pool } from "../postgres/pool";
 import { readCluster, type Trace } from "../postgres/read-cluster";
@@ -33,6 +34,7 @@ function covers(read: ReadDetail | undefined, needed: ReadDetail): boolean {
   return (
     read !== undefined &&
     (read.skips ?? []).every((kind) => needed.skips?.includes(kind)) &&
+    (!read.onlyRecordedColumns || needed.onlyRecordedColumns === true) &&
     (read.links || !needed.links) &&
     (read.largeObjects || !needed.largeObjects) &&
     needed.columnsOf.every((table) => read.columnsOf.includes(table)) &&
@@ -48,11 +50,14 @@ export function withContents(
   signal?: AbortSignal,
 ): Promise<View> {
   const { world } = view;
-  // Whoever read a kind before may still be looking at it.
+  // Whoever read something before may still be looking at it.
+  const earlier = unique(view.details.values());
   const skips = kindsToSkip(world, focus).filter((kind) =>
-    [...view.details.values()].every((read) => read.skips?.includes(kind)),
+    earlier.every((read) => read.skips?.includes(kind)),
   );
-  const detail = { ...detailToRead(world), skips };
+  const onlyRecordedColumns =
+    namesOnlyRecordedRoles(world) && earlier.every((read) => read.onlyRecordedColumns);
+  const detail = { ...detailToRead(world), skips, onlyRecordedColumns };
   return withDatabases(pool, view, databasesToRead(world, focus), detail, signal);
 }
 

@@ -74,8 +74,8 @@ const DESCRIPTORS = {
       name: "o.nspname",
       owner: "o.nspowner",
       acl: "o.nspacl",
-      where: "o.nspname !~ '^pg_(toast_)?temp_'",
-      internal: "o.nspname ~ '^pg_' OR o.nspname = 'information_schema'",
+      where: "NOT starts_with(o.nspname, 'pg_temp_') AND NOT starts_with(o.nspname, 'pg_toast_temp_')",
+      internal: "starts_with(o.nspname, 'pg_') OR o.nspname = 'information_schema'",
     },
   },
   table: {
@@ -220,7 +220,7 @@ const DESCRIPTORS = {
       name: "o.spcname",
       owner: "o.spcowner",
       acl: "o.spcacl",
-      internal: "o.spcname ~ '^pg_'",
+      internal: "starts_with(o.spcname, 'pg_')",
     },
   },
   parameter: {

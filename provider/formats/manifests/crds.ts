@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { groupBy } from "../../plan/collections";
 import { KINDS, MANIFEST_KINDS, type ManifestKind } from "./kinds";
 import { statusSchema } from "./status";

@@ -1,0 +1,4 @@
+declare module "pg/lib/crypto/utils" {
+  const primitives: object;
+  export default primitives;
+}
