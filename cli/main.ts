@@ -1,5 +1,7 @@
 #!/usr/bin/env node
+import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { listenToTasks } from "../provider/postgres/progress";
 import { UserError } from "../provider/spec/user-error";
 import { addClaims } from "./commands/claims";
 import { addController } from "./commands/controller";
@@ -16,6 +18,7 @@ import { addValidate } from "./commands/validate";
 import { addPgperms } from "./commands/pgperms";
 import { addDump } from "./commands/dump";
 import { EXIT } from "./exit-codes";
+import { progressOn } from "./progress";
 import { tunePg } from "./tune-pg";
 
 /** Each file adds its command, and loads what the command needs only when it runs. */
@@ -36,9 +39,24 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addPgperms,
 ];
 
+/** They keep a log of their own. */
+const SERVICES = ["watch", "controller"];
+
+function version(): string {
+  const manifest = readFileSync(require.resolve("pulumi-pgaccess/package.json"), "utf8");
+  return `pgaccess ${(JSON.parse(manifest) as { version: string }).version}`;
+}
+
 async function main(): Promise<void> {
   const program = new Command("pgaccess")
     .description("PostgreSQL access as code: keep it current, review it, and ask about it.")
+    .version(version(), "--version", "print the version")
+    // With their arguments, the names leave no room to wrap the descriptions at 80 columns.
+    .configureHelp({ subcommandTerm: (command) => command.name() })
+    .hook("preAction", (_program, command) => {
+      if (SERVICES.includes(command.name()) || command.getOptionValue("quiet")) return;
+      listenToTasks(progressOn(process.stderr));
+    })
     .showHelpAfterError("(add --help for more)")
     // The value of a misspelt option may be a URL with a password.
     .configureOutput({

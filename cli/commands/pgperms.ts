@@ -26,8 +26,7 @@ export function addPgperms(program: Command): void {
     .addOption(
       flag("-d, --database <name>", "the database to connect to first (default: postgres)"),
     )
-    .option("-W, --password", "ask for the password (default: PGPASSWORD, or .pgpass)")
-    .option("--version", "print the version");
+    .option("-W, --password", "ask for the password (default: PGPASSWORD, or .pgpass)");
   addServerOptions(command)
     .addHelpText("after", HELP)
     .action(async (options: PgpermsOptions) => {

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { pgpermsFileOf } from "../../provider/formats/pgperms/file";
 import { planLine } from "../../provider/formats/pgperms/report";
 import { PgpermsRun } from "../../provider/formats/pgperms/run";
@@ -21,7 +20,6 @@ export interface PgpermsOptions extends ServerOptions {
   readonly user?: string;
   readonly database?: string;
   readonly password?: boolean;
-  readonly version?: boolean;
 }
 
 const CHANGES_PENDING = 9;
@@ -44,12 +42,6 @@ async function serverWithPassword(options: PgpermsOptions): Promise<ServerSpec> 
   return { ...server, password: await askPassword() };
 }
 
-function printVersion(): number {
-  const manifest = readFileSync(require.resolve("pulumi-pgaccess/package.json"), "utf8");
-  console.log(`pgaccess ${(JSON.parse(manifest) as { version: string }).version}`);
-  return EXIT.done;
-}
-
 async function printDump(options: PgpermsOptions): Promise<number> {
   const { dumpServer } = await import("../../provider/formats/pgperms/dump-server.js");
   const { text, omitted } = await withPool(await serverWithPassword(options), dumpServer);
@@ -60,7 +52,6 @@ async function printDump(options: PgpermsOptions): Promise<number> {
 
 /** Gives the exit code. */
 export async function runPgperms(options: PgpermsOptions): Promise<number> {
-  if (options.version) return printVersion();
   if (options.dump) return printDump(options);
   const file = pgpermsFileOf(readDocuments(options.config), options.config);
   const result = await withPool(await serverWithPassword(options), async (pool) => {

@@ -4,6 +4,7 @@ import { APPLICATION_NAME } from "../postgres/client";
 import type { Connection } from "../postgres/connection";
 import { codeOf, isServerError, sentenceOf, SQLSTATE } from "../postgres/errors";
 import type { Pool } from "../postgres/pool";
+import { asTask } from "../postgres/progress";
 import { addressOf } from "../postgres/resolve-server";
 import type { LedgerPlace } from "../spec/server";
 import { named, UserError } from "../spec/user-error";
@@ -115,7 +116,9 @@ export function withLedger<Result>(
   work: (ledger: Ledger, writer: LedgerWriter) => Promise<Result>,
 ): Promise<Result> {
   return pool.use(place.database, async (connection) => {
-    const schema = await takeLock(connection, pool, place, actor);
+    const schema = await asTask({ doing: "Waiting for another writer" }, () =>
+      takeLock(connection, pool, place, actor),
+    );
     try {
       const ledger = await upToDate(pool, place, schema);
       return await work(ledger, new LedgerWriter(pool, place, ledger, () => connection.isOpen));

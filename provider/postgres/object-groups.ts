@@ -47,7 +47,8 @@ export type SchemaNames = Readonly<Record<string, string>>;
 export function groupsOf(rows: readonly GroupRow[], schemas: SchemaNames = {}): ObjectGroup[] {
   return rows.flatMap(({ kind, namespace, table, owner, acl, internal, names }) => {
     const schema = namespace === null ? undefined : schemas[namespace];
-    if (namespace !== null && (schema === undefined || /^pg_(toast_)?temp_/.test(schema))) return [];
+    if (namespace !== null && (schema === undefined || /^pg_(toast_)?temp_/.test(schema)))
+      return [];
     return { kind, schema, table: table ?? undefined, owner, acl: parseAcl(acl), internal, names };
   });
 }

@@ -3,6 +3,8 @@ import type { ServerSpec } from "../spec/server";
 import type { Connection } from "./connection";
 import { Connector } from "./connector";
 import { isServerError, LoginRefused, Unreachable } from "./errors";
+import { asTask } from "./progress";
+import { addressOf } from "./resolve-server";
 
 /** An idle connection to a service's database would stop others from copying or dropping it. */
 const IDLE_MS = 500;
@@ -95,7 +97,8 @@ export class Pool {
       if (spare && this.busy + idle.length > maxConnections) this.evict(spare);
       await Promise.race(this.closing);
     }
-    return this.connector.connect(database);
+    const doing = `Connecting to ${addressOf(this.server)}`;
+    return asTask({ doing }, () => this.connector.connect(database));
   }
 
   private isOwn({ database }: Connection): boolean {

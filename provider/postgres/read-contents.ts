@@ -6,6 +6,7 @@ import { lacksConnect } from "./connect-errors";
 import { sentenceOf } from "./errors";
 import { groupsOf, groupsSql, jsonRows, type GroupRow, type SchemaNames } from "./object-groups";
 import type { Pool } from "./pool";
+import { asTask, type Task } from "./progress";
 
 /** Objects below this id came with the server. */
 export const FIRST_USER_OID = 16384;
@@ -104,7 +105,10 @@ function contentsOf({ schemas, groups, defaults, extensions, links }: ContentsRo
         acl: parseAcl(acl),
       })),
     ),
-    extensions: extensions.map(({ namespace, ...it }) => ({ ...it, schema: schemas[namespace] ?? "" })),
+    extensions: extensions.map(({ namespace, ...it }) => ({
+      ...it,
+      schema: schemas[namespace] ?? "",
+    })),
     links,
   };
 }
@@ -123,7 +127,9 @@ export async function readContents(
   if (databases.length === 0) return catalog;
   const inFull = contentsSql(detail);
   const maySkipColumns = detail.onlyRecordedColumns && detail.columnsOf.length === 0;
-  const usual = maySkipColumns ? contentsSql({ ...detail, skips: [...(detail.skips ?? []), "column"] }) : inFull;
+  const usual = maySkipColumns
+    ? contentsSql({ ...detail, skips: [...(detail.skips ?? []), "column"] })
+    : inFull;
   const contents = new Map(catalog.contents);
   const unreadable = new Map(catalog.unreadable);
   const failures: unknown[] = [];
@@ -146,12 +152,15 @@ export async function readContents(
   };
   // In lanes, so that a server which has gone away is not waited for once for each database.
   const queue = [...databases];
-  const lane = async (): Promise<void> => {
+  const lane = async (task: Task): Promise<void> => {
     for (let next = queue.shift(); next !== undefined; next = queue.shift()) {
       if (failures.length === 0 && !signal?.aborted) await readOne(next);
+      task.done += 1;
     }
   };
-  await Promise.all(Array.from({ length: pool.server.maxConnections }, lane));
+  await asTask({ doing: "Reading databases", total: databases.length }, (task) =>
+    Promise.all(Array.from({ length: pool.server.maxConnections }, () => lane(task))),
+  );
   if (failures.length > 0) throw failures[0];
   signal?.throwIfAborted();
   return { ...catalog, contents, unreadable };

@@ -10,6 +10,7 @@ import { apply, type Outcome } from "../postgres/apply";
 import { isServerError } from "../postgres/errors";
 import { LockTimeout } from "../postgres/lock-waits";
 import type { Pool } from "../postgres/pool";
+import { asTask } from "../postgres/progress";
 import { Attempts } from "./attempts";
 import type { Journal } from "./journal";
 import { withContents, withFreshCluster, type View } from "./view";
@@ -117,17 +118,19 @@ export class Convergence {
     const world = this.rememberLostRoles(statements);
     await journal?.begin(world, statements);
     const outcomes: Outcome[] = [];
-    await apply(this.pool, statements, {
-      catalog: world.catalog,
-      verifiers,
-      lockTimeout: this.options.lockTimeout,
-      mayGoOn: () => journal?.mayGoOn() !== false && !signal?.aborted,
-      onOutcome: (outcome) => {
-        outcomes.push(outcome);
-        journal?.record(outcome);
-        this.record(outcome);
-      },
-    });
+    await asTask({ doing: "Running statements", total: statements.length }, (task) =>
+      apply(this.pool, statements, {
+        catalog: world.catalog,
+        verifiers,
+        lockTimeout: this.options.lockTimeout,
+        mayGoOn: () => journal?.mayGoOn() !== false && !signal?.aborted,
+        onOutcome: (outcome) => {
+          task.done = outcomes.push(outcome);
+          journal?.record(outcome);
+          this.record(outcome);
+        },
+      }),
+    );
     this.editClaims((claim) => {
       const lostRoles = claim.lostRoles.filter((it) => !this.attempts.hasEnded(it.login, it.role));
       return lostRoles.length < claim.lostRoles.length ? { ...claim, lostRoles } : claim;

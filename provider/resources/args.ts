@@ -22,9 +22,9 @@ export interface ServerArgs {
   sslMode?: Input<"disable" | "allow" | "prefer" | "require" | "verify-ca" | "verify-full">;
   /** The CA to trust: a path, PEM text, or `"system"`. Default: `~/.postgresql/root.crt`. */
   sslRootCert?: Input<string>;
-  /** The client certificate: a path or PEM text. Default: none. */
+  /** The client certificate: a path or PEM text. Default: `~/.postgresql/postgresql.crt`. */
   sslCert?: Input<string>;
-  /** The client certificate's key: a path or PEM text, always kept as a secret. Default: none. */
+  /** Its key: a path or PEM text, always a secret. Default: `~/.postgresql/postgresql.key`. */
   sslKey?: Input<string>;
   /** Logs in with a fresh RDS token for each connection. Default: with the password. */
   iamAuth?: Input<{ region: Input<string> }>;

@@ -3,12 +3,14 @@ import type { OnServer, Settings } from "./args";
 import { ClaimResource } from "./claim-resource";
 
 export interface SchemaArgs {
+  /** The schema's name. */
   name: Input<string>;
   /** Default: the database's owner creates it, and an existing one keeps its owner. */
   owner?: Input<string>;
 }
 
 export interface ExtensionArgs {
+  /** As `CREATE EXTENSION` takes it. */
   name: Input<string>;
   /** Default: the extension's own schema, else `public`. */
   schema?: Input<string>;

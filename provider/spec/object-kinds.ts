@@ -74,7 +74,8 @@ const DESCRIPTORS = {
       name: "o.nspname",
       owner: "o.nspowner",
       acl: "o.nspacl",
-      where: "NOT starts_with(o.nspname, 'pg_temp_') AND NOT starts_with(o.nspname, 'pg_toast_temp_')",
+      where:
+        "NOT starts_with(o.nspname, 'pg_temp_') AND NOT starts_with(o.nspname, 'pg_toast_temp_')",
       internal: "starts_with(o.nspname, 'pg_') OR o.nspname = 'information_schema'",
     },
   },

@@ -30,7 +30,14 @@ function differences(
   notify: Notify,
 ): Difference[] {
   const exclusive = versions.find(isExclusive)?.claim;
-  return ATTRIBUTES.flatMap((attribute): Difference[] => {
+  // Most attributes are as every claim would have them, and need no closer look.
+  const mayDiffer = (attribute: Attribute): boolean =>
+    versions.some(
+      ({ spec, standing }) =>
+        standing !== "wanted" ||
+        (attributeOf(spec, attribute) ?? DEFAULT_ATTRIBUTES[attribute]) !== current[attribute],
+    );
+  return ATTRIBUTES.filter(mayDiffer).flatMap((attribute): Difference[] => {
     const valueOf = (spec: RoleSpec): ReturnType<typeof attributeOf> =>
       attributeOf(spec, attribute);
     const decided = decide(versions, attribute, valueOf, notify);

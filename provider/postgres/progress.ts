@@ -1,0 +1,30 @@
+/** Work that may take long. */
+export interface Task {
+  readonly doing: string;
+  /** None if it cannot be counted. */
+  readonly total?: number | undefined;
+  done: number;
+}
+
+/** Hears that a task begins, and gives what to call when it ends. */
+export type TaskListener = (task: Readonly<Task>) => () => void;
+
+let listener: TaskListener | undefined;
+
+/** One listener serves the process, since it has one terminal. */
+export function listenToTasks(next: TaskListener): void {
+  listener = next;
+}
+
+export async function asTask<Result>(
+  about: Omit<Task, "done">,
+  work: (task: Task) => Promise<Result>,
+): Promise<Result> {
+  const task = { ...about, done: 0 };
+  const end = listener?.(task);
+  try {
+    return await work(task);
+  } finally {
+    end?.();
+  }
+}
