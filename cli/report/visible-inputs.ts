@@ -56,7 +56,10 @@ export function visibleInputs(
     const before: unknown = old && Reflect.get(old, key);
     // Another name would have made it a replacement.
     const isSameName = key === "name" && isUpdate && value !== UNKNOWN && old !== undefined;
+    // The preview passed its check, so what hides beside `generatePassword` is undefined.
+    const isEmpty = inputs.generatePassword === true && ["password", "passwordHash"].includes(key);
     if (!isHidden(value)) args[key] = value;
+    else if (isEmpty) continue;
     else if (key in STAND_INS) args[key] = key === "passwordVersion" ? before : STAND_INS[key];
     else if (isSameName) args[key] = before;
     else {

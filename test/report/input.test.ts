@@ -1,4 +1,5 @@
 import { parsePreview } from "../../cli/report/read-preview";
+import { visibleInputs } from "../../cli/report/visible-inputs";
 import { runCli } from "../support/cli";
 import { createStep, digestOf, reportOf } from "../support/preview-json";
 
@@ -64,4 +65,12 @@ test("on a server still to be made, what is declared still shows its hazards", a
   expect(hazards.at(-1).message).toBe(
     'A server is not known until up. Left out: User "kim", Database "a".',
   );
+});
+
+test.each(["password", "passwordHash"])("a masked %s beside generatePassword is none", (key) => {
+  const inputs = { name: "kim", generatePassword: true, [key]: "[secret]" };
+  expect(visibleInputs(createStep("User:kim", {}).urn, inputs, undefined, false)).toMatchObject({
+    declaration: { spec: { name: "kim" } },
+    gaps: [],
+  });
 });
