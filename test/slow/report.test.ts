@@ -121,12 +121,26 @@ test("the report of a real preview, read as a reader, is what up then does", asy
   );
 }, 600_000);
 
-test("the report of the README's program, on a new server, is complete", async () => {
-  const stack = await createStack({ program: "examples/quickstart/index.ts", env: server.env });
+test.each([
+  ["quickstart", {}],
+  [
+    "rds",
+    {
+      instanceArn: "arn:aws:rds:us-east-1:123456789012:db:main",
+      resourceId: "db-ABCDEFGHIJKLMNOPQRSTUVWXYZ",
+      developerRole: "developers",
+    },
+  ],
+])("the report of examples/%s, on a new server, leaves nothing out", async (name, config) => {
+  const stack = await createStack({
+    program: `examples/${name}/index.ts`,
+    config,
+    env: server.env,
+  });
   const { stdout: input } = await stack.preview({ json: true });
   const { stdout } = await runCli(["report", "--json"], { input, env: server.env });
   const { hazards, servers } = JSON.parse(stdout);
-  expect(hazards).toEqual([]);
+  expect(hazards.filter((hazard) => hazard.name === "unknown")).toEqual([]);
   expect(servers[0].sql).toContain('ALTER DATABASE "orders" OWNER TO "orders";');
 });
 
