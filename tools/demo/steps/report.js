@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const { execFileSync } = require("node:child_process");
 const path = require("node:path");
+const { bin } = require("../../../package.json");
 const { checkout } = require("../../checkout");
 const { succeeded } = require("../engine");
 const { say, show } = require("../terminal");
@@ -21,7 +22,7 @@ module.exports = {
     say();
     say("pulumi preview --json | pgaccess report");
     say();
-    const args = [path.join(checkout, "dist/cli/main.js"), "report", "--format", "text"];
+    const args = [path.join(checkout, bin.pgaccess), "report", "--format", "text"];
     const report = execFileSync(process.execPath, args, {
       input,
       env: server.env,
