@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { across, filledText, listOf, roleName, strict, text } from "../../provider/spec/fields";
 import { serverSchema } from "../../provider/spec/server";
 import { named } from "../../provider/spec/user-error";

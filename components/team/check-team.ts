@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { DEFAULT_SERVER } from "../../provider/postgres/resolve-server";
 import { parse, type Fault } from "../../provider/spec/faults";
 import {
   filledText,
@@ -14,7 +15,7 @@ import { named } from "../../provider/spec/user-error";
 import { checkArgs, refusal } from "../check-args";
 import type { TeamArgs } from "./args";
 import { bypassFaults, entryFaults, limitsSchema } from "./limits";
-import { DEFAULT_SERVER, entriesOf, roleOf } from "./logins";
+import { entriesOf, roleOf } from "./logins";
 import { outputFaults, TEAM_PLAIN_PATHS } from "./plain-args";
 
 /** What a component that builds on a team adds to its rules. */

@@ -1,9 +1,8 @@
 import type { Input } from "@pulumi/pulumi";
+import { DEFAULT_SERVER } from "../../provider/postgres/resolve-server";
 import { LEVELS } from "../../provider/spec/levels";
 import { isPending } from "../check-args";
 import type { TeamArgs, TeamMemberArgs } from "./args";
-
-export const DEFAULT_SERVER = "default";
 
 /** A member's lists whose entries each belong to one server. */
 export const ENTRY_LISTS = [...LEVELS, "grants", "grantRoles"] as const;

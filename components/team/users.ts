@@ -1,10 +1,11 @@
 import * as pulumi from "@pulumi/pulumi";
+import { DEFAULT_SERVER } from "../../provider/postgres/resolve-server";
 import { User, type UserArgs } from "../../provider/resources/user";
 import { faultsError } from "../../provider/spec/faults";
 import { isPending } from "../check-args";
 import type { TeamArgs } from "./args";
 import { entryFaults } from "./limits";
-import { DEFAULT_SERVER, ENTRY_LISTS, type Entry, type Login } from "./logins";
+import { ENTRY_LISTS, type Entry, type Login } from "./logins";
 
 /** Logins by person, then by server. */
 export type TeamUsers = Readonly<Record<string, Readonly<Record<string, User>>>>;

@@ -109,4 +109,4 @@ async function startApiServer() {
   return { admin, directory: scratch.directory, pause: () => apiServer.stop(), resume, stop };
 }
 
-module.exports = { kubernetesBinaries, startApiServer };
+module.exports = { startApiServer };

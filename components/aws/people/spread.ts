@@ -4,7 +4,7 @@ import { MAX_POLICY_SIZE, POLICY_ROOM, sizeOf } from "./document";
 import { personStatements, type Person } from "./statements";
 
 /** The managed policies that AWS lets a role have, unless the account's quota was raised. */
-export const DEFAULT_POLICY_QUOTA = 10;
+const DEFAULT_POLICY_QUOTA = 10;
 
 export interface SpreadOptions {
   /** Default: the fewest that hold everyone. */
