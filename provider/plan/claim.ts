@@ -96,6 +96,13 @@ export function subjectOf(spec: Spec): string {
   return spec.kind === "Grant" ? spec.role : spec.name;
 }
 
+/** Every spec that some claims have or had. */
+export function specsOf(claims: readonly Pick<Claim, "spec" | "previous">[]): Spec[] {
+  const specs: Spec[] = [];
+  for (const { spec, previous } of claims) specs.push(spec, ...previous);
+  return specs;
+}
+
 /** Both declare the same role, or the same database. */
 export function declareSame(a: Spec, b: Spec): boolean {
   if (a.kind === "Grant" || b.kind === "Grant") return false;

@@ -2,7 +2,7 @@ import { PUBLIC } from "../spec/fields";
 import type { Spec } from "../spec/spec";
 import type { Catalog } from "./catalog";
 import type { Cause } from "./change";
-import { subjectOf, type World } from "./claim";
+import { specsOf, subjectOf, type World } from "./claim";
 import type { Sweep } from "./diff/sweep";
 import type { Focus } from "./focus";
 import type { ClaimedGrant } from "./wanted/grants";
@@ -33,9 +33,7 @@ export class Relevance {
     world: World,
     private readonly focus: Focus,
   ) {
-    const own = world.claims
-      .filter(({ id }) => focus.claims.has(id))
-      .flatMap(({ spec, previous }) => [spec, ...previous]);
+    const own = specsOf(world.claims.filter(({ id }) => focus.claims.has(id)));
     this.subjects = new Set([...own.map(subjectOf), ...focus.roles]);
     this.isOnlyLogins = focus.databases.size === 0 && own.every(({ kind }) => kind === "User");
   }

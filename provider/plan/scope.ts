@@ -2,7 +2,7 @@ import { PUBLIC } from "../spec/fields";
 import { kindOf, objectsOf } from "../spec/grant";
 import { ALL_KINDS, OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
 import { isSystemSchema, type ReadDetail } from "./catalog";
-import { isRoleSpec, subjectOf, type Claim, type World } from "./claim";
+import { isRoleSpec, specsOf, subjectOf, type Claim, type World } from "./claim";
 import { unique } from "./collections";
 import type { Focus } from "./focus";
 import { isPlatformRole, PLATFORM_DATABASES } from "./platform";
@@ -88,7 +88,7 @@ export function detailToRead({
 }: {
   readonly claims: readonly Pick<Claim, "spec" | "previous">[];
 }): ReadDetail {
-  const grants = claims.flatMap(({ spec, previous }) => [spec, ...previous]).flatMap(grantsIn);
+  const grants = specsOf(claims).flatMap(grantsIn);
   const listed = (names: string | string[] | undefined): string[] =>
     Array.isArray(names) ? names : [];
   const insertsIntoSome = grants.some(
@@ -115,7 +115,7 @@ const ALWAYS_READ: readonly ObjectKind[] = ["schema", "table", "column", "sequen
 
 /** The kinds of object that no claim names, and on which no traced role holds anything. */
 export function kindsToSkip({ claims, catalog }: World, { bounds }: Focus): ObjectKind[] {
-  const specs = claims.flatMap(({ spec, previous }) => [spec, ...previous]);
+  const specs = specsOf(claims);
   const needed = new Set([
     ...ALWAYS_READ,
     ...specs.flatMap(grantsIn).map(kindOf),
@@ -137,8 +137,7 @@ export function kindsToSkip({ claims, catalog }: World, { bounds }: Focus): Obje
 
 /** No claim is about PUBLIC or a built-in role, whose privileges the server keeps no record of. */
 export function namesOnlyRecordedRoles({ claims, catalog }: World): boolean {
-  return claims
-    .flatMap(({ spec, previous }) => [spec, ...previous])
+  return specsOf(claims)
     .filter((spec) => spec.kind !== "Database")
     .map(subjectOf)
     .every((role) => role !== PUBLIC && !isPlatformRole(role, catalog));

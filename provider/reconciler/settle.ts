@@ -6,6 +6,7 @@ import {
   type Claim,
   type World,
 } from "../plan/claim";
+import { groupBy } from "../plan/collections";
 import { focusOn } from "../plan/focus";
 import { plan } from "../plan/plan";
 import { keptBy } from "../plan/wanted/kept";
@@ -35,14 +36,12 @@ export function verified(claim: Claim, world: World): Claim | undefined {
   return { ...claim, previous, replaces, lostRoles: [] };
 }
 
-/** A verified create takes over from its predecessors, whose ids then delete nothing of its. */
-function takeOver(claim: Claim, claims: readonly Claim[]): Claim[] {
-  const olds = claims.filter((old) => isPredecessor(old, claim));
-  const isRenamed = claims.some(
+function heirOf(claim: Claim, olds: readonly Claim[], namesakes: readonly Claim[]): Claim {
+  const isRenamed = namesakes.some(
     (it) => it.id !== claim.id && isActive(it) && !it.adopted && declareSame(it.spec, claim.spec),
   );
   const wanting = olds.filter(({ state }) => state !== "superseded");
-  const heir: Claim = {
+  return {
     ...claim,
     previous: earlierSpecs([...wanting, claim], claim.spec),
     adopted: claim.adopted && !isRenamed && wanting.every(({ adopted }) => adopted),
@@ -50,7 +49,23 @@ function takeOver(claim: Claim, claims: readonly Claim[]): Claim[] {
     lostRoles: wanting.flatMap(({ lostRoles }) => lostRoles),
     kept: keptBy([claim, ...wanting]),
   };
-  return claims.flatMap((it) => (olds.includes(it) ? [] : it === claim ? heir : it));
+}
+
+/** A verified create takes over from its predecessors, whose ids then delete nothing of its. */
+function takeOver(created: ReadonlySet<string>, claims: readonly Claim[]): Claim[] {
+  const byId = new Map(claims.map((claim) => [claim.id, claim]));
+  const bySource = groupBy(claims, ({ source }) => source);
+  const bySubject = groupBy(claims, ({ spec }) => subjectOf(spec));
+  const asNow = (some: readonly Claim[] = []): Claim[] =>
+    some.flatMap(({ id }) => byId.get(id) ?? []);
+  for (const id of created) {
+    const claim = byId.get(id);
+    if (!claim) continue;
+    const olds = asNow(bySource.get(claim.source)).filter((old) => isPredecessor(old, claim));
+    byId.set(id, heirOf(claim, olds, asNow(bySubject.get(subjectOf(claim.spec)))));
+    for (const old of olds) byId.delete(old.id);
+  }
+  return [...byId.values()];
 }
 
 /** An adoption that has nothing to revoke needs no second update. */
@@ -69,7 +84,7 @@ function endHarmlessAdoptions(world: World, ids: ReadonlySet<string>): readonly 
 /** The claims once some requests are verified. */
 export function settle(admissions: readonly Admission[], world: World): readonly Claim[] {
   const byId = new Map(admissions.flatMap((it) => it.claimIds.map((id) => [id, it] as const)));
-  let claims = world.claims.flatMap((claim): Claim[] => {
+  const settled = world.claims.flatMap((claim): Claim[] => {
     const request = byId.get(claim.id)?.request;
     const done = request ? verified(claim, world) : claim;
     if (!done) return [];
@@ -77,9 +92,6 @@ export function settle(admissions: readonly Admission[], world: World): readonly
     return [isWritten ? { ...done, unfinished: undefined, passwordPending: false } : done];
   });
   const created = new Set([...byId].flatMap(([id, { isCreate }]) => (isCreate ? [id] : [])));
-  for (const id of created) {
-    const claim = claims.find((it) => it.id === id);
-    if (claim) claims = takeOver(claim, claims);
-  }
+  const claims = takeOver(created, settled);
   return endHarmlessAdoptions({ ...world, claims }, created);
 }

@@ -3,7 +3,7 @@ import { useServer } from "../support/postgres";
 import { SHOP, shopOn, toKim } from "../support/shop";
 
 const server = useServer();
-const { run, openShop, stackOn } = shopOn(server);
+const { can, run, openShop, stackOn } = shopOn(server);
 
 const BASE = [...SHOP, login("guest", { exclusive: false })];
 const toGuest = (args) => [...BASE, toKim("g", { role: "guest", table: "a", ...args })];
@@ -63,4 +63,12 @@ test.each([
   await other.up();
   await expect(run("guest", "shop", "SELECT")).rejects.toThrow(/denied for database/);
   await other.expectSettled();
+});
+
+test("an entry for a database that nothing serves says that it grants nothing", async () => {
+  const stack = await openShop();
+  await stack.up([...SHOP, login("lee", { read: [{ database: "shpo", reason: "typo" }] })]);
+  expect(stack.printed).toMatch(/read on database "shpo" yet, so the entry grants nothing. Check/);
+  expect(await can("lee", "shop")).toBe(false);
+  await stack.expectSettled();
 });

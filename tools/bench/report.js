@@ -3,10 +3,10 @@ const table = (head, rows) =>
 
 function ratiosOf(records) {
   return records.flatMap(({ work, results, ratios }) =>
-    ratios.map((it) => ({
+    ratios.map(({ measure = "seconds", ...it }) => ({
       ...it,
-      work,
-      ratio: results[it.tool].seconds / results[it.against].seconds,
+      work: measure === "seconds" ? work : `${work}, memory`,
+      ratio: results[it.tool][measure] / results[it.against][measure],
     })),
   );
 }
@@ -19,7 +19,7 @@ function ratioTable(records) {
     `${ratio.toFixed(2)}×`,
     `${target}×${ratio > target ? ", **missed**" : ""}`,
   ]);
-  return table(["Work", "Ours", "Against", "Time", "Target"], rows);
+  return table(["Work", "Ours", "Against", "Ratio", "Target"], rows);
 }
 
 function sampleTable(records) {
@@ -60,7 +60,7 @@ function chart(records) {
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" font-family="sans-serif" font-size="12">`,
     `<rect width="${width}" height="${height}" fill="#fff"/>`,
-    `<text x="8" y="18" font-weight="bold">Our time over the other's. A tick marks the target; orange misses it.</text>`,
+    `<text x="8" y="18" font-weight="bold">Ours over the other's. A tick marks the target; orange misses it.</text>`,
     ...axis,
     ...bars,
     "</svg>\n",

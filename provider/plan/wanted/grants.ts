@@ -42,16 +42,16 @@ export function spelledOutGrants(version: Version, world: World): ClaimedGrant[]
   const { claim, spec } = version;
   if (spec.kind === "Database") return [];
   const [role, grants] = spec.kind === "Grant" ? [spec.role, [spec]] : [spec.name, spec.grants];
-  return grants.flatMap((grant): ClaimedGrant[] => {
-    const base = { role, grant, claim, cause: causeOf(claim, grant.reason) };
+  const claimed: ClaimedGrant[] = [];
+  for (const grant of grants) {
+    const cause = causeOf(claim, grant.reason);
     const standing = standingOf(grant, version, world);
-    return [
-      ...(standing ? [{ ...base, standing }] : []),
-      ...(spec.kind === "Grant" && isExclusive(version)
-        ? [{ ...base, standing: "exclusive" as const }]
-        : []),
-    ];
-  });
+    if (standing) claimed.push({ role, grant, claim, cause, standing });
+    if (spec.kind === "Grant" && isExclusive(version)) {
+      claimed.push({ role, grant, claim, cause, standing: "exclusive" });
+    }
+  }
+  return claimed;
 }
 
 export function schemaAccessGrants(access: Access): ClaimedGrant[] {

@@ -38,10 +38,11 @@ export interface Joined {
 }
 
 function servedRoles(versions: readonly Version[], catalog: Catalog): Served[] {
-  return versionsOfKind(versions, (spec) => spec.kind === "CustomRole").flatMap((version) => {
-    if (!version.spec.serves) return [];
-    const { database, level, owner = catalog.databases.get(database)?.owner } = version.spec.serves;
-    return [{ ...version, database, level, owner }];
+  const roles = versionsOfKind(versions, (spec) => spec.kind === "CustomRole");
+  return roles.flatMap(({ claim, spec, standing }) => {
+    if (!spec.serves) return [];
+    const { database, level, owner = catalog.databases.get(database)?.owner } = spec.serves;
+    return { claim, spec, standing, database, level, owner };
   });
 }
 
@@ -88,7 +89,10 @@ export function accessOf(versions: readonly Version[], world: World, notify: Not
         if (standing === "wanted" && !found.some(isServed)) {
           const where =
             entry.database === undefined ? "any database" : `database ${named(entry.database)}`;
-          notify("skipped", [version.claim.id], `No role serves ${level} on ${where} yet.`);
+          const message =
+            `No role serves ${level} on ${where} yet, so the entry grants nothing. ` +
+            "Check the name: a ServiceDatabase makes such roles, as does a CustomRole with serves.";
+          notify("skipped", [version.claim.id], message);
         }
       }
     }
