@@ -1,4 +1,4 @@
-import { databaseOf, rolesOf } from "../plan/change";
+import { databaseOf, rolesOf, type Change } from "../plan/change";
 import type { World } from "../plan/claim";
 import { isDefined, unique } from "../plan/collections";
 import type { Statement } from "../plan/sql/statement";
@@ -25,6 +25,14 @@ export function actorOf(env: Env): string {
   );
 }
 
+/** The roles whose future objects a change is about, or that it gives or takes ownership. */
+function ownersIn(change: Change): string[] {
+  if ("target" in change) return change.target.names ? [] : [change.target.owner];
+  if ("heir" in change) return [change.heir];
+  if ("from" in change) return [change.owner, change.from];
+  return change.type === "createSchema" ? [change.owner] : [];
+}
+
 /** Describes the statements of one plan for the log. */
 export function auditor(
   { claims }: World,
@@ -44,7 +52,7 @@ export function auditor(
       source: sources.get(change.cause.claims[0] ?? "") ?? "",
       actor,
       reason: change.cause.reason,
-      roles,
+      roles: unique([...roles, ...ownersIn(change)]),
       databases: unique(databases.filter(isDefined)),
       statement: sql.join("; "),
       confirmed,

@@ -63,6 +63,16 @@ test("CONNECT for PUBLIC is undeclared on a managed database only", async () => 
   ]);
 });
 
+test("a role's audit holds what it was given to own, and the defaults for its objects", async () => {
+  await orders();
+  const statementsOf = async (role) =>
+    (await audit({ server: db.admin, role })).entries.map(({ statement }) => statement).join("\n");
+  const ofOwner = await statementsOf("orders");
+  expect(ofOwner).toMatch(/DEFAULT PRIVILEGES FOR ROLE "orders" .*TO "orders_read"/);
+  expect(ofOwner).toMatch(/DATABASE "orders" OWNER TO "orders"/);
+  expect(ofOwner).not.toMatch(/CONNECT ON DATABASE "orders" TO "orders_read"/);
+});
+
 test("what a cut-off run was sending is in the audit, unconfirmed", async () => {
   await orders();
   const entry = { at: STOP, source: "s", actor: "a", roles: [], databases: [], confirmed: false };
