@@ -1,4 +1,5 @@
 import type { Input } from "@pulumi/pulumi";
+import type { NamedKinds } from "../spec/object-kinds";
 
 /** One name, a list of names, or `"*"` for all. Present but `undefined` or empty is an error. */
 export type Names = Input<string | Input<string>[]>;
@@ -57,34 +58,19 @@ export interface WindowArgs {
   stop?: Input<string>;
 }
 
+type Numbers = Input<string | number | Input<string | number>[]>;
+
+/** One field for each kind of object, documented by the comment on its descriptor. */
+type ObjectFields = { [Kind in keyof NamedKinds]?: Kind extends "largeObject" ? Numbers : Names };
+
 /** Privileges on objects of one kind. With no kind named, they are on all tables. */
-export interface GrantSpec extends WindowArgs {
+export interface GrantSpec extends WindowArgs, ObjectFields {
   /** In any case. `"ALL"` is all that the server's version has for the kind. */
   privileges: Input<Input<string>[]>;
   /** Default: every database, which only a `CustomRole` may leave unsaid. */
   database?: Names;
   /** Default: `"*"`. */
   schema?: Names;
-  /** Tables, views, materialized views and foreign tables. Default: `"*"`, if no kind is named. */
-  table?: Names;
-  /** Sequences. Default: none. */
-  sequence?: Names;
-  /** Functions and procedures: `"f"` is every overload, `"f(integer)"` is one. Default: none. */
-  routine?: Names;
-  /** Types and domains. Default: none. */
-  type?: Names;
-  /** Trusted languages. Default: none. */
-  language?: Names;
-  /** Foreign servers. Default: none. */
-  foreignServer?: Names;
-  /** Foreign data wrappers. Default: none. */
-  foreignDataWrapper?: Names;
-  /** Large objects, by number. Default: none. */
-  largeObject?: Input<string | number | Input<string | number>[]>;
-  /** Tablespaces; needs no `database`. Default: none. */
-  tablespace?: Names;
-  /** Settings, on PostgreSQL 15 and later; needs no `database`. Default: none. */
-  parameter?: Names;
   /** Grants on the database or the schema itself. Default: on what is in it. */
   on?: Input<"database" | "schema">;
   /** Confines the grant to these columns of the named tables. Default: the whole table. */

@@ -16,10 +16,16 @@ import {
   type Report,
 } from "./fields";
 import { suggestion } from "./nearest-word";
-import { ALL_KINDS, OBJECT_KINDS, privilegesOf, type ObjectKind } from "./object-kinds";
+import {
+  ALL_KINDS,
+  OBJECT_KINDS,
+  privilegesOf,
+  type NamedKinds,
+  type ObjectKind,
+} from "./object-kinds";
 import { named } from "./user-error";
 
-type ObjectField = Exclude<ObjectKind, "database" | "schema" | "column">;
+type ObjectField = keyof NamedKinds;
 
 /** The fields of a grant that name its objects. Each is called after its kind. */
 const OBJECT_FIELDS = ALL_KINDS.filter(

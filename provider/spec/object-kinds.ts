@@ -48,8 +48,12 @@ const RELATION = {
 } as const;
 const TABLE_LIKE = "o.relkind IN ('r', 'p', 'v', 'm', 'f') AND o.relpersistence <> 't'";
 
+/** Checks a descriptor, and keeps its SQL out of the published types. */
+const described = (descriptor: ObjectKindDescriptor): unknown => descriptor;
+
+// The comment on a kind is the public documentation of its field in `GrantSpec`.
 const DESCRIPTORS = {
-  database: {
+  database: described({
     noun: "database",
     within: "server",
     keyword: "DATABASE",
@@ -61,8 +65,8 @@ const DESCRIPTORS = {
       owner: "o.datdba",
       acl: "o.datacl",
     },
-  },
-  schema: {
+  }),
+  schema: described({
     noun: "schema",
     within: "database",
     keyword: "SCHEMA",
@@ -78,8 +82,9 @@ const DESCRIPTORS = {
         "NOT starts_with(o.nspname, 'pg_temp_') AND NOT starts_with(o.nspname, 'pg_toast_temp_')",
       internal: "starts_with(o.nspname, 'pg_') OR o.nspname = 'information_schema'",
     },
-  },
-  table: {
+  }),
+  /** Tables, views, materialized views and foreign tables. Default: `"*"`, if no kind is named. */
+  table: described({
     noun: "table",
     within: "schema",
     keyword: "TABLE",
@@ -96,8 +101,8 @@ const DESCRIPTORS = {
     },
     defaults: { keyword: "TABLES", code: "r", since: 0 },
     catalog: { ...RELATION, aclCode: "r", where: TABLE_LIKE },
-  },
-  column: {
+  }),
+  column: described({
     noun: "column",
     within: "schema",
     keyword: "TABLE",
@@ -111,8 +116,9 @@ const DESCRIPTORS = {
       join: "JOIN pg_attribute a ON a.attrelid = o.oid AND NOT a.attisdropped",
       where: TABLE_LIKE,
     },
-  },
-  sequence: {
+  }),
+  /** Sequences. Default: none. */
+  sequence: described({
     noun: "sequence",
     within: "schema",
     keyword: "SEQUENCE",
@@ -120,8 +126,9 @@ const DESCRIPTORS = {
     privileges: { USAGE: 0, SELECT: 0, UPDATE: 0 },
     defaults: { keyword: "SEQUENCES", code: "S", since: 0 },
     catalog: { ...RELATION, aclCode: "s", where: "o.relkind = 'S' AND o.relpersistence <> 't'" },
-  },
-  routine: {
+  }),
+  /** Functions and procedures: `"f"` is every overload, `"f(integer)"` is one. Default: none. */
+  routine: described({
     noun: "routine",
     within: "schema",
     keyword: "ROUTINE",
@@ -136,8 +143,9 @@ const DESCRIPTORS = {
       acl: "o.proacl",
       namespace: "o.pronamespace",
     },
-  },
-  type: {
+  }),
+  /** Types and domains. Default: none. */
+  type: described({
     noun: "type",
     within: "schema",
     keyword: "TYPE",
@@ -155,8 +163,9 @@ const DESCRIPTORS = {
         AND (o.typrelid = 0 OR o.typacl IS NOT NULL
           OR o.typrelid IN (SELECT oid FROM pg_class WHERE relkind = 'c'))`,
     },
-  },
-  language: {
+  }),
+  /** Trusted languages. Default: none. */
+  language: described({
     noun: "language",
     within: "database",
     keyword: "LANGUAGE",
@@ -169,8 +178,9 @@ const DESCRIPTORS = {
       acl: "o.lanacl",
       where: "o.lanpltrusted",
     },
-  },
-  foreignServer: {
+  }),
+  /** Foreign servers. Default: none. */
+  foreignServer: described({
     noun: "foreign server",
     within: "database",
     keyword: "FOREIGN SERVER",
@@ -182,8 +192,9 @@ const DESCRIPTORS = {
       owner: "o.srvowner",
       acl: "o.srvacl",
     },
-  },
-  foreignDataWrapper: {
+  }),
+  /** Foreign data wrappers. Default: none. */
+  foreignDataWrapper: described({
     noun: "foreign data wrapper",
     within: "database",
     keyword: "FOREIGN DATA WRAPPER",
@@ -195,8 +206,9 @@ const DESCRIPTORS = {
       owner: "o.fdwowner",
       acl: "o.fdwacl",
     },
-  },
-  largeObject: {
+  }),
+  /** Large objects, by number. Default: none. */
+  largeObject: described({
     noun: "large object",
     within: "database",
     keyword: "LARGE OBJECT",
@@ -209,8 +221,9 @@ const DESCRIPTORS = {
       owner: "o.lomowner",
       acl: "o.lomacl",
     },
-  },
-  tablespace: {
+  }),
+  /** Tablespaces; needs no `database`. Default: none. */
+  tablespace: described({
     noun: "tablespace",
     within: "server",
     keyword: "TABLESPACE",
@@ -223,8 +236,9 @@ const DESCRIPTORS = {
       acl: "o.spcacl",
       internal: "starts_with(o.spcname, 'pg_')",
     },
-  },
-  parameter: {
+  }),
+  /** Settings, on PostgreSQL 15 and later; needs no `database`. Default: none. */
+  parameter: described({
     noun: "parameter",
     within: "server",
     keyword: "PARAMETER",
@@ -236,11 +250,13 @@ const DESCRIPTORS = {
       owner: "10::oid",
       acl: "o.paracl",
     },
-  },
-} as const satisfies Record<string, ObjectKindDescriptor>;
+  }),
+};
 
 export type ObjectKind = keyof typeof DESCRIPTORS;
-export const OBJECT_KINDS: Readonly<Record<ObjectKind, ObjectKindDescriptor>> = DESCRIPTORS;
+/** The kinds that a grant names by a field of their own. */
+export type NamedKinds = Omit<typeof DESCRIPTORS, "database" | "schema" | "column">;
+export const OBJECT_KINDS = DESCRIPTORS as Readonly<Record<ObjectKind, ObjectKindDescriptor>>;
 export const ALL_KINDS = Object.keys(DESCRIPTORS) as readonly ObjectKind[];
 
 /** The privileges that a kind has on a major version, in the order that SQL lists them. */

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import ts from "typescript";
+import { ALL_KINDS } from "../../provider/spec/object-kinds";
 import { buildIfStale } from "../../tools/build";
 import { publicApi, publicDeclarations, REPORT } from "../../tools/public-api";
 
@@ -27,4 +28,23 @@ test("every optional arg documents its default", () => {
       member.questionToken && !/\bdefault\b/i.test(member.getFullText(member.getSourceFile())),
   );
   expect(undocumented.map(({ owner, member }) => `${owner}.${member.name.text}`)).toEqual([]);
+});
+
+test("each kind's field in GrantSpec has the documentation of its descriptor", () => {
+  const file = require.resolve("../../dist/provider/resources/args.d.ts");
+  const program = ts.createProgram(
+    [file, require.resolve("../../dist/provider/spec/object-kinds.d.ts")],
+    {
+      noResolve: true,
+      lib: ["lib.es5.d.ts"],
+      types: [],
+    },
+  );
+  const checker = program.getTypeChecker();
+  const spec = program.getSourceFile(file).statements.find((it) => it.name?.text === "GrantSpec");
+  const type = checker.getTypeAtLocation(spec);
+  const docsOf = (field) =>
+    ts.displayPartsToString(type.getProperty(field)?.getDocumentationComment(checker));
+  expect(docsOf("language")).toBe("Trusted languages. Default: none.");
+  expect(ALL_KINDS.filter((kind) => !docsOf(kind).includes("Default: "))).toEqual(["column"]);
 });

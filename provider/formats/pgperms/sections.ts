@@ -1,4 +1,5 @@
-import type { ObjectKind } from "../../spec/object-kinds";
+import { unique } from "../../plan/collections";
+import { ALL_KINDS, OBJECT_KINDS, type ObjectKind } from "../../spec/object-kinds";
 
 export interface Section {
   /** Its key in the file. */
@@ -20,7 +21,7 @@ function section(name: string, form: string, traits?: Partial<Section>): Section
 const isOriginal = true;
 const hasWildcard = true;
 
-export const SECTIONS: Readonly<Record<ObjectKind, Section>> = {
+const SPECIAL: Partial<Record<ObjectKind, Section>> = {
   database: section("database", "database", { isOriginal }),
   schema: section("schema", "database.schema", { isOriginal }),
   table: section("table", "database.schema.table", { isOriginal, hasWildcard }),
@@ -29,12 +30,19 @@ export const SECTIONS: Readonly<Record<ObjectKind, Section>> = {
   language: section("language", "database.language", { isOriginal }),
   column: section("column", "database.schema.table.column"),
   routine: section("routine", "database.schema.routine(types)", { hasWildcard }),
-  foreignDataWrapper: section("foreign_data_wrapper", "database.wrapper"),
-  foreignServer: section("foreign_server", "database.server"),
   largeObject: section("large_object", "database.number"),
-  tablespace: section("tablespace", "tablespace"),
-  parameter: section("parameter", "parameter"),
 };
 
-export const SECTION_KINDS = Object.keys(SECTIONS) as readonly ObjectKind[];
+const PLACE = { server: "", database: "database.", schema: "database.schema." };
+
+function usualSection(kind: ObjectKind): Section {
+  const { noun, within } = OBJECT_KINDS[kind];
+  return section(noun.replaceAll(" ", "_"), PLACE[within] + noun.replace(/.* /, ""));
+}
+
+/** In the order of a file. */
+export const SECTION_KINDS = unique([...(Object.keys(SPECIAL) as ObjectKind[]), ...ALL_KINDS]);
+export const SECTIONS = Object.fromEntries(
+  SECTION_KINDS.map((kind) => [kind, SPECIAL[kind] ?? usualSection(kind)]),
+) as Readonly<Record<ObjectKind, Section>>;
 export const DEFAULTS_KEY = "default_privileges";
