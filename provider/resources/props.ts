@@ -45,7 +45,7 @@ function without(props: Props, isLeftOut: (key: string) => boolean): Props {
 }
 
 /** The inputs that some outputs echo. */
-export function inputsOf(outputs: Props): Props {
+function inputsOf(outputs: Props): Props {
   const isGenerated = outputs.generatePassword === true;
   return without(outputs, (key) => OUTPUTS.includes(key) || (key === "password" && isGenerated));
 }

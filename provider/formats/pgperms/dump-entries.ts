@@ -9,7 +9,7 @@ import { entryOf, groupBy, keyOf, unique } from "../../plan/collections";
 import { isPlatformRole } from "../../plan/platform";
 import { builtInDefaults } from "../../plan/simulate-acl";
 import { PUBLIC } from "../../spec/fields";
-import { OBJECT_KINDS, privilegesOf, type ObjectKind } from "../../spec/object-kinds";
+import { privilegesOf, publicPrivilegesOf, type ObjectKind } from "../../spec/object-kinds";
 import { DEFAULTS_KEY, SECTIONS } from "./sections";
 import { targetText } from "./targets";
 
@@ -34,15 +34,6 @@ export interface DumpScope {
   readonly catalog: Catalog;
   readonly hasRole: (role: string) => boolean;
   readonly hasSchema: (database: string, schema: string) => boolean;
-}
-
-/** What PUBLIC holds on an object that nobody has granted or revoked anything on. */
-function publicsOwn(kind: ObjectKind, name: string, version: number): string[] {
-  if (kind === "database") return ["CONNECT", "TEMPORARY"];
-  if (kind === "language") return ["USAGE"];
-  if (kind === "schema" && name === "public") return version < 15 ? ["USAGE", "CREATE"] : ["USAGE"];
-  const privilege = OBJECT_KINDS[kind].defaults?.forPublic;
-  return privilege === undefined ? [] : [privilege];
 }
 
 function holdingsOf(acl: Acl, owner: string, kind: ObjectKind, ofPublic: string[]): Holding[] {
@@ -80,7 +71,12 @@ function entriesAt(
     // What the system grants on its own objects is not the user's doing.
     const isSystems = (role: string): boolean =>
       isSystemSchema(schemaName) && (role === PUBLIC || isPlatformRole(role, catalog));
-    for (const it of holdingsOf(acl, owner, kind, publicsOwn(kind, schemaName, catalog.version))) {
+    for (const it of holdingsOf(
+      acl,
+      owner,
+      kind,
+      publicPrivilegesOf(kind, schemaName, catalog.version),
+    )) {
       if (!hasRole(it.role) || isSystems(it.role)) continue;
       const key = keyOf(it.role, it.privileges.join(), it.grantable, it.exclusive);
       entryOf(held, key, () => ({ ...it, names: [] })).names.push(names);

@@ -18,12 +18,12 @@ const LEADING_PART = new RegExp(`^(${QUOTED_NAME.source}|[^."]+)\\.`);
 const SIGNATURE = new RegExp(`^(${QUOTED_NAME.source}|[^."(]+)\\(.*\\)$`, "s");
 
 /** A name that stands alone needs no quotes, and may have them. */
-export function loneName(written: string): string {
+function loneName(written: string): string {
   return WHOLLY_QUOTED.test(written) ? unquote(written) : written;
 }
 
 /** A name as one part of a target. As in pgperms, a bare part keeps its case. */
-export function partOf(name: string): string {
+function partOf(name: string): string {
   return /^[a-z_]\w*$/i.test(name) ? name : `"${name.replaceAll('"', '""')}"`;
 }
 

@@ -3,7 +3,7 @@ import type { PrivilegeAction, Target } from "../change";
 import { groupBy, keyOf } from "../collections";
 import { quoteGrantee, quoteName, quoteNames, quoteSignature } from "./quote";
 
-export function objectName(kind: ObjectKind, schema: string | undefined, name: string): string {
+function objectName(kind: ObjectKind, schema: string | undefined, name: string): string {
   if (kind === "largeObject") return name;
   const prefix = schema === undefined ? "" : `${quoteName(schema)}.`;
   return prefix + (kind === "routine" ? quoteSignature(name) : quoteName(name));

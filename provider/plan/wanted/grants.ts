@@ -38,7 +38,7 @@ function onDatabase(database: string, privileges: string[]): GrantSpec {
   return grantOf({ database: [database], on: "database", privileges });
 }
 
-export function spelledOutGrants(version: Version, world: World): ClaimedGrant[] {
+function spelledOutGrants(version: Version, world: World): ClaimedGrant[] {
   const { claim, spec } = version;
   if (spec.kind === "Database") return [];
   const [role, grants] = spec.kind === "Grant" ? [spec.role, [spec]] : [spec.name, spec.grants];
@@ -54,7 +54,7 @@ export function spelledOutGrants(version: Version, world: World): ClaimedGrant[]
   return claimed;
 }
 
-export function schemaAccessGrants(access: Access): ClaimedGrant[] {
+function schemaAccessGrants(access: Access): ClaimedGrant[] {
   if (!isSchemaGrant(access)) return [];
   const { version, entry, level, database } = access;
   const isServed =
