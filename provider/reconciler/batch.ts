@@ -1,7 +1,30 @@
 import type { Claim, World } from "../plan/claim";
 import { keptPrivileges } from "../plan/wanted/kept";
-import type { Admission } from "./admit";
+import { UserError } from "../spec/user-error";
+import { admit, type Admission } from "./admit";
+import type { Request } from "./request";
 import type { View } from "./view";
+
+/** Admits requests in turn. One that is refused is left out, and `refuse` hears why. */
+export function admitEach(
+  requests: readonly Request[],
+  before: World,
+  refuse: (request: Request, message: string) => void,
+): { world: World; admissions: Admission[] } {
+  let world = before;
+  const admissions: Admission[] = [];
+  for (const request of requests) {
+    try {
+      const admitted = admit(request, world);
+      world = admitted.world;
+      admissions.push(admitted.admission);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      refuse(request, error.message);
+    }
+  }
+  return { world, admissions };
+}
 
 /** The claims that some admitted requests must see through. */
 export function claimsOf(admissions: readonly Admission[], { claims }: World): Claim[] {

@@ -10,9 +10,8 @@ import { sentenceOf } from "../postgres/errors";
 import type { Pool } from "../postgres/pool";
 import { readCluster } from "../postgres/read-cluster";
 import { scramVerifier } from "../postgres/scram";
-import { UserError } from "../spec/user-error";
-import { admit, type Admission } from "./admit";
-import { claimsOf, withKept } from "./batch";
+import type { Admission } from "./admit";
+import { admitEach, claimsOf, withKept } from "./batch";
 import { Convergence } from "./converge";
 import { LedgerJournal } from "./journal";
 import type { Request, WriteResult } from "./request";
@@ -117,18 +116,10 @@ export class Pass {
 
   /** Drops the requests that are refused, until the rest stand together. Nothing is written. */
   private async admitAll(before: View): Promise<Batch> {
-    let { world } = before;
-    const admissions: Admission[] = [];
-    for (const request of this.requests.filter((it) => !this.results.has(it))) {
-      try {
-        const admitted = admit(request, world);
-        world = admitted.world;
-        admissions.push(admitted.admission);
-      } catch (error) {
-        if (!(error instanceof UserError)) throw error;
-        this.results.set(request, { ...NOTHING_DONE, errors: [error.message] });
-      }
-    }
+    const open = this.requests.filter((it) => !this.results.has(it));
+    const { world, admissions } = admitEach(open, before.world, (request, message) => {
+      this.results.set(request, { ...NOTHING_DONE, errors: [message] });
+    });
     const focus = focusOn(claimsOf(admissions, world));
     const view = await withContents(this.pool, { ...before, world }, focus);
     const passwords = new Set(admissions.flatMap((it) => (it.sendsPassword ? it.claimIds : [])));

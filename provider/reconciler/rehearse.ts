@@ -3,9 +3,7 @@ import type { World } from "../plan/claim";
 import { focusOn } from "../plan/focus";
 import { afterPlan, plan, type Plan } from "../plan/plan";
 import type { Statement } from "../plan/sql/statement";
-import { UserError } from "../spec/user-error";
-import { admit, type Admission } from "./admit";
-import { claimsOf, withKept } from "./batch";
+import { admitEach, claimsOf, withKept } from "./batch";
 import type { Request } from "./request";
 import { settle } from "./settle";
 import type { View } from "./view";
@@ -25,19 +23,11 @@ export function rehearse(view: View, waves: readonly (readonly Request[])[]): Re
   const problems: Problem[] = [];
   for (const wave of waves.filter(({ length }) => length > 0)) {
     const earlier = world.claims;
-    const admissions: Admission[] = [];
-    for (const request of wave) {
-      try {
-        const admitted = admit(request, world);
-        world = admitted.world;
-        admissions.push(admitted.admission);
-      } catch (error) {
-        if (!(error instanceof UserError)) throw error;
-        problems.push({ severity: "refusal", claims: [request.id], message: error.message });
-      }
-    }
+    const { admissions, world: admitted } = admitEach(wave, world, ({ id }, message) => {
+      problems.push({ severity: "refusal", claims: [id], message });
+    });
     const written = admissions.filter(({ request }) => request.type !== "delete");
-    world = withKept({ ...view, world }, written, earlier).world;
+    world = withKept({ ...view, world: admitted }, written, earlier).world;
 
     const focus = focusOn(claimsOf(admissions, world));
     const passwords = new Set(admissions.flatMap((it) => (it.sendsPassword ? it.claimIds : [])));

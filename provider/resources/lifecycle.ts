@@ -176,7 +176,3 @@ export class Lifecycle {
     throw result.isClaimed ? new PartlyWritten(message, step.id, outputs) : new UserError(message);
   }
 }
-
-export function createLifecycle(options: LifecycleOptions): Lifecycle {
-  return new Lifecycle(options);
-}

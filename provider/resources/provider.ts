@@ -1,6 +1,6 @@
 import type { dynamic } from "@pulumi/pulumi";
 import { UserError } from "../spec/user-error";
-import { createLifecycle, type Lifecycle } from "./lifecycle";
+import { Lifecycle } from "./lifecycle";
 
 /** An error's text travels in a gRPC header. */
 const MOST_ERROR_CHARACTERS = 4000;
@@ -32,7 +32,7 @@ const provider: Required<
   dynamic.ResourceProvider<Record<string, unknown>, Record<string, unknown>>
 > = {
   configure({ config }) {
-    lifecycle ??= createLifecycle({
+    lifecycle ??= new Lifecycle({
       servers: config.get("pgaccess:servers"),
       env: process.env,
       print: (text) => process.stderr.write(`${text}\n`),

@@ -1,4 +1,4 @@
-import { createLifecycle } from "../../provider/resources/lifecycle";
+import { Lifecycle } from "../../provider/resources/lifecycle";
 import { LEVELS } from "../../provider/spec/levels";
 import { serviceOwner, serviceRole } from "../../provider/spec/service";
 
@@ -115,7 +115,7 @@ export class DirectStack {
 
   private async run(work) {
     this.printed = "";
-    const lifecycle = createLifecycle({
+    const lifecycle = new Lifecycle({
       servers: this.servers,
       env: this.env,
       print: (text) => (this.printed += `${text}\n`),

@@ -1,7 +1,7 @@
 // Usage: node own-run.js up|preview FILE
 // Drives the lifecycle with no engine. `up` turns FILE's waves of inputs into state, in place.
 const fs = require("node:fs");
-const { createLifecycle } = require("../../dist/provider/resources/lifecycle");
+const { Lifecycle } = require("../../dist/provider/resources/lifecycle");
 
 async function up(lifecycle, waves) {
   const state = [];
@@ -21,7 +21,7 @@ async function preview(lifecycle, state) {
 }
 
 async function main([mode, file]) {
-  const lifecycle = createLifecycle({ env: process.env, print: console.error });
+  const lifecycle = new Lifecycle({ env: process.env, print: console.error });
   const given = JSON.parse(fs.readFileSync(file, "utf8"));
   if (mode === "up") fs.writeFileSync(file, JSON.stringify(await up(lifecycle, given)));
   else await preview(lifecycle, given);

@@ -47,7 +47,8 @@ async function scaling(bench) {
   for (const [dimension, usual] of Object.entries(USUAL)) {
     const tool = `ten times the ${dimension}`;
     results[tool] = await previewAt({ ...USUAL, [dimension]: usual * 10 }, bench);
-    for (const measure of ["seconds", "megabytes"]) ratios.push({ tool, against, measure, target: 12 });
+    for (const measure of ["seconds", "megabytes"])
+      ratios.push({ tool, against, measure, target: 12 });
   }
   bench.record({ work: "A preview without the engine", results, ratios });
 }
