@@ -1,10 +1,11 @@
 import { ledgerPlace } from "../ledger/place";
 import { readLedger, type Ledger } from "../ledger/read";
-import type { Problem } from "../plan/change";
+import { databaseOf, type Change, type Problem } from "../plan/change";
 import { isActive, type Claim } from "../plan/claim";
 import { entryOf } from "../plan/collections";
 import { focusOn } from "../plan/focus";
 import { afterPlan, plan, type Plan } from "../plan/plan";
+import { simulate } from "../plan/simulate";
 import type { Statement } from "../plan/sql/statement";
 import type { Pool } from "../postgres/pool";
 import { readCluster } from "../postgres/read-cluster";
@@ -25,6 +26,7 @@ export class Snapshot {
   private readonly plansByStack = new Map<string, Promise<PlansByClaim>>();
   /** The view, with the requests that have been previewed carried out. */
   private projected: View | undefined;
+  private readonly previewed: Change[] = [];
 
   private constructor(
     private readonly pool: Pool,
@@ -69,17 +71,31 @@ export class Snapshot {
     const base = this.projected ?? this.view;
     const { world, admission } = admit(request, base.world);
     const focus = focusOn(world.claims.filter(({ id }) => admission.claimIds.includes(id)));
-    const view = await withContents(this.pool, { ...base, world }, focus);
+    const read = await withContents(this.pool, { ...base, world }, focus);
+    const view = this.withPreviewed(read, base);
     const passwords = new Set(admission.sendsPassword ? admission.claimIds : []);
     const planned = plan(view.world, { focus, passwords });
     if (!isFinal) {
       const catalog = afterPlan(view.world.catalog, planned);
       this.projected = { ...view, world: { ...view.world, catalog } };
+      for (const { change } of planned.statements) this.previewed.push(change);
     }
     const problems = planned.problems.filter(({ claims }) =>
       claims.some((id) => focus.claims.has(id)),
     );
     return { statements: planned.statements, problems };
+  }
+
+  /** A database that is read again, more closely, shows none of what was previewed in it. */
+  private withPreviewed(read: View, before: View): View {
+    if (read.details === before.details) return read;
+    const lost = this.previewed.filter((change) => {
+      const database = databaseOf(change);
+      return database !== undefined && read.details.get(database) !== before.details.get(database);
+    });
+    const { catalog } = read.world;
+    const { contents } = simulate(catalog, lost);
+    return { ...read, world: { ...read.world, catalog: { ...catalog, contents } } };
   }
 
   private async planStack(stack: string): Promise<PlansByClaim> {
