@@ -1,10 +1,20 @@
 import * as pulumi from "@pulumi/pulumi";
 import { stub } from "../provider/resources/stub";
 
+let refusals = 0;
+
 /** A resource whose check always fails, with this message. So it never reaches a stack's state. */
 class Refusal extends pulumi.dynamic.Resource {
   constructor(name: string, message: string, parent?: pulumi.Resource) {
-    super(stub, name, { __refusal: message }, { parent }, "pgaccess", "Refusal");
+    // Two faults in one object must not share a URN.
+    super(
+      stub,
+      `${name} (fault ${++refusals})`,
+      { __refusal: message },
+      { parent },
+      "pgaccess",
+      "Refusal",
+    );
   }
 }
 

@@ -159,6 +159,13 @@ describe("a fault that shows only once a value is read ends an inline program", 
       noKey,
     ],
     [
+      "valueFrom, twice on one Secret",
+      `const read = () => valueFrom({ secretKeyRef: { name: "billing-db", key: "password" } });
+       new pg.User("other", { password: read() });
+       const first = new pg.User("first", { password: read() });`,
+      noKey,
+    ],
+    [
       "Manifests",
       `const { resources } = new Manifests("access", {
          files: ${JSON.stringify(path.resolve("examples/kubernetes/manifests/billing.yaml"))},
@@ -176,7 +183,9 @@ describe("a fault that shows only once a value is read ends an inline program", 
   ])("%s", async (_name, first, message) => {
     const stack = await stackOf(`${imports} ${first}
       new pg.User("second", {}, { dependsOn: [first] });`);
-    expect(await refused(stack.preview())).toContain(message);
+    const printed = await refused(stack.preview());
+    expect(printed).toContain(message);
+    expect(printed).not.toContain("Duplicate resource URN");
   });
 
   test("and deletes nothing, even with --continue-on-error", async () => {
