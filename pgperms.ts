@@ -16,14 +16,14 @@ import { UserError } from "./provider/spec/user-error";
 export type { PgpermsDump, PgpermsResult };
 
 /** A pgperms file: its path, or its text. */
-export type Source = { readonly file: string } | { readonly text: string };
+export type PgpermsSource = { readonly file: string } | { readonly text: string };
 
-export interface ServerOption {
+export interface PgpermsArgs {
   /** A name in `PGACCESS_SERVERS`, or the server itself. Default: from libpq's variables. */
   readonly server?: string | Unwrap<ServerArgs>;
 }
 
-export interface DumpOptions extends ServerOption {
+export interface DumpArgs extends PgpermsArgs {
   /** Default: all but templates, the platform's and the ledger. */
   readonly databases?: readonly string[];
   /** `"public"` is PUBLIC. Default: all but the platform's. */
@@ -31,13 +31,13 @@ export interface DumpOptions extends ServerOption {
 }
 
 /** Each message starts with its place: `file:line:column`. */
-export interface Validation {
+export interface PgpermsValidation {
   /** None if the file is valid. */
   readonly errors: readonly string[];
   readonly warnings: readonly string[];
 }
 
-function fileOf(source: Source): PgpermsFile {
+function fileOf(source: PgpermsSource): PgpermsFile {
   const { file, text } = { ...source } as { file?: unknown; text?: unknown };
   if (typeof file === "string" && text === undefined)
     return pgpermsFileOf(readDocuments(file), file);
@@ -52,38 +52,36 @@ function fileOf(source: Source): PgpermsFile {
 }
 
 async function onServer<Result>(
-  { server }: ServerOption,
+  { server }: PgpermsArgs,
   work: (pool: Pool) => Promise<Result>,
 ): Promise<Result> {
   return withPool(resolveServer(server, { env: process.env }), work);
 }
 
 /** A server as a pgperms file, with no passwords. It writes nothing to the server. */
-export function dump(options: DumpOptions = {}): Promise<PgpermsDump> {
-  return onServer(options, (pool) => dumpServer(pool, options));
+export function dump(args: DumpArgs = {}): Promise<PgpermsDump> {
+  return onServer(args, (pool) => dumpServer(pool, args));
 }
 
 /** What `apply` would run. It writes nothing to the server, and rejects if the file is faulty. */
-export async function plan(options: Source & ServerOption): Promise<PgpermsResult> {
-  const file = fileOf(options);
-  return onServer(options, async (pool) => (await PgpermsRun.read(file, pool)).plan());
+export async function plan(args: PgpermsSource & PgpermsArgs): Promise<PgpermsResult> {
+  const file = fileOf(args);
+  return onServer(args, async (pool) => (await PgpermsRun.read(file, pool)).plan());
 }
 
 /**
  * Makes a server match a file. It rejects with nothing changed if the file is faulty, and after
  * doing all that it can if some of the file could not be brought about.
  */
-export async function apply(options: Source & ServerOption): Promise<PgpermsResult> {
-  const file = fileOf(options);
-  const result = await onServer(options, async (pool) =>
-    (await PgpermsRun.read(file, pool)).apply(),
-  );
+export async function apply(args: PgpermsSource & PgpermsArgs): Promise<PgpermsResult> {
+  const file = fileOf(args);
+  const result = await onServer(args, async (pool) => (await PgpermsRun.read(file, pool)).apply());
   if (!result.inSync) throw new UserError(result.errors.join("\n"));
   return result;
 }
 
 /** Checks a file, with no server. */
-export function validate(source: Source): Validation {
+export function validate(source: PgpermsSource): PgpermsValidation {
   try {
     return { errors: [], warnings: fileOf(source).warnings.map(faultLine) };
   } catch (error) {
