@@ -14,7 +14,7 @@ interface Options extends ServerOptions {
 const DAY_MS = 86_400_000;
 
 async function intervalOf(text: string): Promise<number> {
-  const { durationMs } = await import("../duration.js");
+  const { durationMs } = await import("../../provider/spec/duration.js");
   const ms = durationMs(text);
   if (ms >= 1000 && ms <= DAY_MS) return ms;
   throw new UserError(

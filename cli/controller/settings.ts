@@ -3,8 +3,8 @@ import type { TranslationOptions } from "../../provider/formats/manifests/transl
 import { DEFAULT_SERVER, type Env } from "../../provider/postgres/resolve-server";
 import { parse } from "../../provider/spec/faults";
 import { roleName } from "../../provider/spec/fields";
+import { durationMs } from "../../provider/spec/duration";
 import { named, UserError } from "../../provider/spec/user-error";
-import { durationMs } from "../duration";
 import { parseAllowance, type Allowance } from "./allow-list";
 import { configuredServers } from "./configured-servers";
 import type { ServerEntry } from "./managed-server";

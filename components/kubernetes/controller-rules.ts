@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { durationMs } from "../../provider/spec/duration";
 import { across, filledText, listOf, roleName, strict, text } from "../../provider/spec/fields";
 import { serverSchema } from "../../provider/spec/server";
 import { named } from "../../provider/spec/user-error";
@@ -35,7 +36,7 @@ const schema = strict({
   allowDatabases: allowances,
   resyncPeriod: z
     .string()
-    .regex(/^(\d+(\.\d+)?[smh])+$/, 'is not a time. Write one like "30s" or "5m".')
+    .refine((it) => durationMs(it) >= 1000, 'is not a time of 1s or more, such as "5m".')
     .optional(),
   controllerId: label.optional(),
   aws: strict({

@@ -1,5 +1,5 @@
-import parseDuration from "parse-duration";
 import * as z from "zod";
+import { durationMs } from "../../provider/spec/duration";
 import type { Fault } from "../../provider/spec/faults";
 import { strict, timestamp } from "../../provider/spec/fields";
 import { LEVELS, type Level } from "../../provider/spec/levels";
@@ -7,12 +7,7 @@ import { named } from "../../provider/spec/user-error";
 import type { TeamLimits, TeamMemberArgs } from "./args";
 import type { Entry } from "./logins";
 
-// The library skips what it cannot read, and takes a bare number for milliseconds.
-const DURATION = /^(\d+(\.\d+)?[smhdw] ?)+$/;
-
-const millisecondsOf = (duration: string): number => parseDuration(duration) ?? 0;
-
-const duration = z.string().refine((value) => DURATION.test(value) && millisecondsOf(value) > 0, {
+const duration = z.string().refine((value) => durationMs(value) > 0, {
   error: ({ input }) =>
     `${named(String(input).slice(0, 100))} is not a duration. Write one like "8h" or "1d 12h".`,
 });
@@ -49,7 +44,7 @@ function durationFaults({ path, fields }: Entry, level: Level, limits: TeamLimit
   // An Output is not a timestamp yet. It is checked again once it is.
   const [start, stop] = [fields.start, fields.stop].map((time) => timestamp.safeParse(time).data);
   if (start === undefined || stop === undefined) return [];
-  const latest = Date.parse(start) + millisecondsOf(limit.maxDuration);
+  const latest = Date.parse(start) + durationMs(limit.maxDuration);
   if (Date.parse(stop) <= latest) return [];
   const message = `lasts too long, since ${rule}. Stop it by ${new Date(latest).toISOString()}.`;
   return [{ path, message }];

@@ -1,8 +1,8 @@
-import parseDuration from "parse-duration";
 import { ledgerPlace, ledgerTable } from "../ledger/place";
 import { readLedger } from "../ledger/read";
 import { quoteText } from "../plan/sql/quote";
 import type { Pool } from "../postgres/pool";
+import { durationMs } from "../spec/duration";
 import { timestamp } from "../spec/fields";
 import { named, UserError } from "../spec/user-error";
 import type { AuditAnswer, AuditRecord } from "./answers";
@@ -16,11 +16,13 @@ export interface AuditFilter {
 }
 
 const DAY_MS = 86_400_000;
-const AGE = /^(\d{1,4}(s|m|h|d|w))+$/;
+/** A far longer one would overflow the server's timestamps. */
+const LONGEST_AGE_MS = 365_000 * DAY_MS;
 
 /** A bound as SQL. A bare date is a whole day in UTC, and an age goes by the server's clock. */
 function boundSql(field: "since" | "until", text: string): string {
-  if (AGE.test(text)) return `now() - ${parseDuration(text) ?? 0} * interval '1 millisecond'`;
+  const age = durationMs(text);
+  if (age <= LONGEST_AGE_MS) return `now() - ${age} * interval '1 millisecond'`;
   const isDay = /^\d{4}-\d\d-\d\d$/.test(text);
   const { data } = timestamp.safeParse(isDay ? `${text}T00:00:00Z` : text);
   if (data === undefined || data.startsWith("0000")) {

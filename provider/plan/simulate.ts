@@ -1,4 +1,5 @@
 import { PUBLIC } from "../spec/fields";
+import { publicPrivilegesOf } from "../spec/object-kinds";
 import {
   DEFAULT_ATTRIBUTES,
   settingsKey,
@@ -78,7 +79,7 @@ function createDatabase(draft: Draft, change: ChangeOf<"createDatabase">): void 
     owner: admin,
     acl: [
       ...ownerAcl("database", admin, version),
-      ...aclOf(admin, PUBLIC, ["CONNECT", "TEMPORARY"]),
+      ...aclOf(admin, PUBLIC, publicPrivilegesOf("database", change.database, version)),
     ],
     encoding: change.encoding ?? "",
     locale: change.locale ?? "",
@@ -87,10 +88,12 @@ function createDatabase(draft: Draft, change: ChangeOf<"createDatabase">): void 
     isTemplate: false,
     isPlanned: true,
   };
-  const publicSchema =
-    version >= 15
-      ? schemaGroup(draft, "public", "pg_database_owner", ["USAGE"])
-      : schemaGroup(draft, "public", bootstrap, ["USAGE", "CREATE"]);
+  const publicSchema = schemaGroup(
+    draft,
+    "public",
+    version >= 15 ? "pg_database_owner" : bootstrap,
+    publicPrivilegesOf("schema", "public", version),
+  );
   const contents: Contents = { groups: [publicSchema], defaults: [], extensions: [], links: [] };
   draft.databases.set(change.database, database);
   // What a template that was not read holds is known only once it has been copied.

@@ -1,6 +1,6 @@
 import type { ReadDetail } from "../plan/catalog";
 import { textArray } from "../plan/sql/quote";
-import { ALL_KINDS, OBJECT_KINDS, privilegesOf, type ObjectKind } from "../spec/object-kinds";
+import { kindsOn, OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
 import type { Pool } from "./pool";
 import { CLOSED_DATABASES } from "./read-cluster";
 import { FIRST_USER_OID } from "./read-contents";
@@ -21,9 +21,7 @@ function fingerprintSql(sums: readonly string[]): string {
 }
 
 function clusterSql(version: number): string {
-  const kinds = ALL_KINDS.filter(
-    (kind) => OBJECT_KINDS[kind].within === "server" && privilegesOf(kind, version).length > 0,
-  );
+  const kinds = kindsOn(version).filter((kind) => OBJECT_KINDS[kind].within === "server");
   return fingerprintSql([
     ...["pg_roles", "pg_auth_members", "pg_db_role_setting"].map((it) => sumOf("o", `${it} o`)),
     sumOf("oid, datconnlimit, datallowconn, datistemplate", "pg_database"),
@@ -40,8 +38,8 @@ function filterOf(kind: ObjectKind, detail: ReadDetail): string {
   return named.length > 0 ? `${hasAcl} OR o.relname = ANY (${textArray(named)})` : hasAcl;
 }
 
-function contentsSql(detail: ReadDetail): string {
-  const kinds = ALL_KINDS.filter((kind) => OBJECT_KINDS[kind].within !== "server");
+function contentsSql(version: number, detail: ReadDetail): string {
+  const kinds = kindsOn(version).filter((kind) => OBJECT_KINDS[kind].within !== "server");
   const links = [
     sumOf("inhrelid, inhparent", "pg_inherits"),
     sumOf(
@@ -73,7 +71,7 @@ export async function readFingerprint(
     (version) => `${clusterSql(version)}, ${CLOSED_DATABASES} AS closed`,
   );
   const parts: unknown[] = [cluster];
-  const sql = contentsSql(detail);
+  const sql = (version: number): string => contentsSql(version, detail);
   for (const database of databases.toSorted()) {
     signal?.throwIfAborted();
     if (cluster?.closed.includes(database)) continue;

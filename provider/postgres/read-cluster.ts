@@ -8,7 +8,7 @@ import {
 } from "../plan/catalog";
 import { groupBy } from "../plan/collections";
 import { textArray } from "../plan/sql/quote";
-import { ALL_KINDS, OBJECT_KINDS, privilegesOf } from "../spec/object-kinds";
+import { kindsOn, OBJECT_KINDS } from "../spec/object-kinds";
 import { parseAcl } from "./acl";
 import { groupsOf, groupsSql, jsonRows, type GroupRow } from "./object-groups";
 import type { Pool } from "./pool";
@@ -81,11 +81,8 @@ const dependenciesSql = (trace: Trace): string => `
   ) s LEFT JOIN pg_database d ON d.oid = s.dbid`;
 
 function clusterSql(version: number, trace: Trace): string {
-  const kinds = ALL_KINDS.filter(
-    (kind) =>
-      kind !== "database" &&
-      OBJECT_KINDS[kind].within === "server" &&
-      privilegesOf(kind, version).length > 0,
+  const kinds = kindsOn(version).filter(
+    (kind) => kind !== "database" && OBJECT_KINDS[kind].within === "server",
   );
   // Left to itself, the planner sorts a row for every grant on the server to count them.
   return `

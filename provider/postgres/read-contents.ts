@@ -1,6 +1,6 @@
 import type { Catalog, Contents, Extension, Link, ReadDetail } from "../plan/catalog";
 import { textArray } from "../plan/sql/quote";
-import { ALL_KINDS, OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
+import { ALL_KINDS, kindsOn, OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
 import { parseAcl } from "./acl";
 import { lacksConnect } from "./connect-errors";
 import { sentenceOf } from "./errors";
@@ -61,8 +61,8 @@ const LINKS = `
   JOIN pg_namespace cn ON cn.oid = c.relnamespace
   JOIN pg_namespace pn ON pn.oid = p.relnamespace`;
 
-function contentsSql(detail: ReadDetail): string {
-  const kinds = ALL_KINDS.filter(
+function contentsSql(version: number, detail: ReadDetail): string {
+  const kinds = kindsOn(version).filter(
     (kind) => OBJECT_KINDS[kind].within !== "server" && !detail.skips?.includes(kind),
   );
   const groups = kinds.map((kind) =>
@@ -125,10 +125,10 @@ export async function readContents(
   signal?: AbortSignal,
 ): Promise<Catalog> {
   if (databases.length === 0) return catalog;
-  const inFull = contentsSql(detail);
+  const inFull = contentsSql(catalog.version, detail);
   const maySkipColumns = detail.onlyRecordedColumns && detail.columnsOf.length === 0;
   const usual = maySkipColumns
-    ? contentsSql({ ...detail, skips: [...(detail.skips ?? []), "column"] })
+    ? contentsSql(catalog.version, { ...detail, skips: [...(detail.skips ?? []), "column"] })
     : inFull;
   const contents = new Map(catalog.contents);
   const unreadable = new Map(catalog.unreadable);

@@ -266,6 +266,11 @@ export function privilegesOf(kind: ObjectKind, version = Infinity): string[] {
     .map(([privilege]) => privilege);
 }
 
+/** The kinds that a major version has. */
+export function kindsOn(version: number): ObjectKind[] {
+  return ALL_KINDS.filter((kind) => privilegesOf(kind, version).length > 0);
+}
+
 /** What PUBLIC holds on an object on which nobody has granted or revoked anything. */
 export function publicPrivilegesOf(kind: ObjectKind, name: string, version: number): string[] {
   if (kind === "database") return ["CONNECT", "TEMPORARY"];

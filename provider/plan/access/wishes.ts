@@ -1,11 +1,10 @@
 import type { Window } from "../../spec/fields";
-import { databaseGroup } from "../catalog";
 import { isRoleSpec, type Claim, type World } from "../claim";
 import { entryOf, groupBy, keyOf } from "../collections";
 import type { ClaimedGrant } from "../wanted/grants";
 import { resolveTarget } from "../wanted/resolve-target";
 import { rulesOf, type DefaultRule, type ObjectRule, type Site } from "../wanted/rules";
-import { databasesOf } from "../wanted/sites";
+import { databasesOf, siteIn } from "../wanted/sites";
 import { standingOf, type Standing } from "../wanted/standing";
 import { wantedOf, type Wanted } from "../wanted/wanted";
 
@@ -98,13 +97,9 @@ export class Wishes {
   }
 
   private siteOf(database: string | undefined): Site {
-    const { catalog, ledger } = this.world;
+    const { catalog } = this.world;
     const info = database === undefined ? undefined : catalog.databases.get(database);
     if (!info) return { catalog, groups: catalog.serverObjects, links: [] };
-    return entryOf(this.sites, info.name, () => {
-      const { groups = [], links = [] } = catalog.contents.get(info.name) ?? {};
-      const ledgerSchema = database === ledger.database ? ledger.schema : undefined;
-      return { catalog, database, groups: [databaseGroup(info), ...groups], links, ledgerSchema };
-    });
+    return entryOf(this.sites, info.name, () => siteIn(this.world, info));
   }
 }

@@ -39,33 +39,37 @@ export function databasesOf(grant: GrantSpec, world: World): string[] {
     .map(({ name }) => name);
 }
 
+/** The objects of a database, as far as they have been read. */
+export function siteIn({ catalog, ledger }: World, database: DatabaseInfo): Site {
+  const { groups = [], links = [] } = catalog.contents.get(database.name) ?? {};
+  return {
+    catalog,
+    database: database.name,
+    groups: [databaseGroup(database), ...groups],
+    links,
+    ledgerSchema: database.name === ledger.database ? ledger.schema : undefined,
+  };
+}
+
 function emptySites(
   world: World,
   grants: readonly ClaimedGrant[],
 ): Map<string | undefined, SiteRules> {
-  const { catalog, ledger } = world;
-  const empty = (site: Omit<Site, "catalog">): [string | undefined, SiteRules] => [
-    site.database,
-    { ...site, catalog, objects: [], defaults: [], unresolved: new Set() },
-  ];
+  const { catalog } = world;
   const parameters = grants.flatMap(({ grant }) =>
     Array.isArray(grant.parameter) ? grant.parameter : [],
   );
-  return new Map([
-    empty({
-      groups: withParameters(catalog.serverObjects, parameters, catalog.bootstrap),
-      links: [],
-    }),
-    ...[...catalog.databases.values()].map((database) => {
-      const contents = catalog.contents.get(database.name);
-      return empty({
-        database: database.name,
-        groups: [databaseGroup(database), ...(contents?.groups ?? [])],
-        links: contents?.links ?? [],
-        ledgerSchema: database.name === ledger.database ? ledger.schema : undefined,
-      });
-    }),
-  ]);
+  const groups = withParameters(catalog.serverObjects, parameters, catalog.bootstrap);
+  const sites: Site[] = [
+    { catalog, groups, links: [] },
+    ...[...catalog.databases.values()].map((database) => siteIn(world, database)),
+  ];
+  return new Map(
+    sites.map((site) => [
+      site.database,
+      { ...site, objects: [], defaults: [], unresolved: new Set() },
+    ]),
+  );
 }
 
 /** Matches every grant against the objects of every database that it is meant for. */

@@ -1,0 +1,9 @@
+import parseDuration from "parse-duration";
+
+// The library skips what it cannot read, and takes a bare number for milliseconds.
+const DURATION = /^(\d+(\.\d+)?[smhdw] ?)+$/;
+
+/** A length of time such as `90s` or `1d 12h`, in milliseconds. NaN for any other text. */
+export function durationMs(text: string): number {
+  return DURATION.test(text) ? (parseDuration(text) ?? NaN) : NaN;
+}
