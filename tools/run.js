@@ -1,4 +1,6 @@
 const { spawn } = require("node:child_process");
+const fs = require("node:fs");
+const path = require("node:path");
 
 /** Collects what a child prints until it has ended. `output` is both streams, as they arrived. */
 function collect(child, onOutput) {
@@ -28,4 +30,11 @@ async function run(command, args, options = {}) {
   return result.stdout;
 }
 
-module.exports = { collect, run };
+function findOnPath(program) {
+  return (process.env.PATH ?? "")
+    .split(path.delimiter)
+    .map((directory) => path.resolve(directory, program))
+    .find((candidate) => fs.existsSync(candidate) && fs.statSync(candidate).isFile());
+}
+
+module.exports = { collect, findOnPath, run };

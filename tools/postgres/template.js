@@ -2,7 +2,7 @@ const path = require("node:path");
 const { cached, fingerprint } = require("../cache");
 const { run } = require("../run");
 const { createServerScratch, serverAccount } = require("./account");
-const { defaultVersion, postgresBinaries, releaseOf } = require("./binaries");
+const { defaultVersion, postgresBinaries } = require("./binaries");
 
 const INITDB_FLAGS = [
   "--username=postgres",
@@ -16,7 +16,7 @@ const INITDB_FLAGS = [
 /** A new data directory to copy from, since copying is many times quicker than `initdb`. */
 async function dataTemplate(version = defaultVersion()) {
   const binaries = await postgresBinaries(version);
-  const name = `postgres-data-${releaseOf(version)}-${fingerprint(process.arch, ...INITDB_FLAGS)}`;
+  const name = `postgres-data-${version}-${fingerprint(binaries, ...INITDB_FLAGS)}`;
   const directory = await cached(name, async (target) => {
     const scratch = await createServerScratch();
     try {

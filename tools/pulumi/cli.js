@@ -3,7 +3,7 @@ const path = require("node:path");
 const { announce, longStep } = require("../announce");
 const { cached, cachePath } = require("../cache");
 const { goTool, goToolEntry } = require("../go-tool");
-const { run } = require("../run");
+const { findOnPath, run } = require("../run");
 
 // tools/go/pulumi pins the same version.
 const VERSION = "3.248.0";
@@ -32,10 +32,7 @@ async function find() {
 }
 
 async function onPath() {
-  const file = (process.env.PATH ?? "")
-    .split(path.delimiter)
-    .map((directory) => path.resolve(directory, "pulumi"))
-    .find((candidate) => fs.existsSync(candidate) && fs.statSync(candidate).isFile());
+  const file = findOnPath("pulumi");
   if (!file) return undefined;
   const env = { ...process.env, PULUMI_SKIP_UPDATE_CHECK: "true" };
   const version = await run(file, ["version"], { env }).catch(() => "");
