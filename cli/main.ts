@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { tunePg } from "../provider/postgres/tune-pg";
 import { listenToTasks } from "../provider/postgres/progress";
 import { UserError } from "../provider/spec/user-error";
 import { addClaims } from "./commands/claims";
@@ -19,7 +20,6 @@ import { addPgperms } from "./commands/pgperms";
 import { addDump } from "./commands/dump";
 import { EXIT } from "./exit-codes";
 import { progressOn } from "./progress";
-import { tunePg } from "./tune-pg";
 
 /** Each file adds its command, and loads what the command needs only when it runs. */
 const COMMANDS: readonly ((program: Command) => void)[] = [

@@ -2,7 +2,12 @@ const fs = require("node:fs");
 const path = require("node:path");
 const { checkout } = require("./checkout");
 
-/** Every command loads these. Finding and reading their many files took most of a short run. */
+const ENTRY_POINTS = {
+  "dist/pgaccess.js": "cli/main.ts",
+  "dist/pulumi-provider.js": "provider/resources/provider.ts",
+};
+
+/** Every run loads these. Finding and reading their many files took most of a short run. */
 const BUNDLED = ["commander", "fastest-levenshtein", "p-limit", "p-retry", "pg", "yaml", "zod"];
 
 /** A package with no file for its licence has the text at the end of its README. */
@@ -23,13 +28,15 @@ function licences(inputs) {
   });
 }
 
-/** Builds the command line as one file, dist/pgaccess.js, with the licences of what it holds. */
-async function bundle() {
+/** Builds the command line and Pulumi's provider as one file each, with the licences of what it holds. */
+const bundle = () => Promise.all(Object.entries(ENTRY_POINTS).map(bundleOne));
+
+async function bundleOne([outfile, entryPoint]) {
   const { dependencies } = require("../package.json");
   const { metafile, outputFiles } = await require("esbuild").build({
     absWorkingDir: checkout,
-    entryPoints: ["cli/main.ts"],
-    outfile: "dist/pgaccess.js",
+    entryPoints: [entryPoint],
+    outfile,
     bundle: true,
     platform: "node",
     target: "node20",
@@ -38,6 +45,8 @@ async function bundle() {
     ),
     // Its build for Node reads the environment at every token.
     alias: { yaml: "./node_modules/yaml/browser/index.js" },
+    // Where Node has no navigator, pg loads all of fetch to tell whether it runs on Cloudflare.
+    define: { navigator: JSON.stringify({ userAgent: "Node.js" }) },
     minifyWhitespace: true,
     lineLimit: 200,
     metafile: true,

@@ -15,7 +15,7 @@ const isPerKind = (declaration) => declaration.name?.text === "ObjectFields";
 /** What each entry point exports, and every declaration of ours that those lead to. */
 function publicDeclarations() {
   const files = Object.entries(entries)
-    .filter(([name, file]) => file.endsWith(".js") && name !== "./provider")
+    .filter(([name, file]) => name !== "./provider" && file.endsWith(".js"))
     .map(([name, file]) => [name, path.join(checkout, file.replace(/\.js$/, ".d.ts"))]);
   const options = { module: ts.ModuleKind.Node16, types: [], lib: ["lib.es5.d.ts"] };
   const host = ts.createCompilerHost(options);

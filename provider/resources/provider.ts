@@ -1,4 +1,5 @@
 import type { dynamic } from "@pulumi/pulumi";
+import { tunePg } from "../postgres/tune-pg";
 import { UserError } from "../spec/user-error";
 import { Lifecycle } from "./lifecycle";
 
@@ -32,6 +33,7 @@ const provider: Required<
   dynamic.ResourceProvider<Record<string, unknown>, Record<string, unknown>>
 > = {
   configure({ config }) {
+    tunePg();
     lifecycle ??= new Lifecycle({
       servers: config.get("pgaccess:servers"),
       env: process.env,

@@ -43,7 +43,7 @@ async function tarball() {
     await run("npm", ["pack", "--json", "--silent"], { cwd }),
   );
   const paths = files.map((file) => file.path);
-  expect(paths).toContain("dist/provider/resources/provider.js");
+  expect(paths).toContain("dist/pulumi-provider.js");
   expect(paths.filter((file) => /^(test|tools|examples)\/|tsbuildinfo/.test(file))).toEqual([]);
   return path.join(cwd, filename);
 }

@@ -1,4 +1,4 @@
-import { tunePg } from "../../cli/tune-pg";
+import { tunePg } from "../../provider/postgres/tune-pg";
 import { useServer } from "../support/postgres";
 
 const server = useServer();

@@ -14,15 +14,10 @@ function deriveKey(password: string, salt: Buffer, iterations: number): Promise<
 }
 
 /**
- * Spares pg the work that it does to run outside Node too. The bin holds its own copy of pg, so
- * these reach no other program, and no other version.
+ * Through Web Crypto, which pg uses to run outside Node too, a login costs several times what its
+ * query does. Call it only from a bundle: each holds its own pg, so no other program is touched.
  */
 export function tunePg(): void {
-  // Where Node has no navigator, pg loads all of fetch to tell whether it runs on Cloudflare.
-  if (!("navigator" in globalThis)) {
-    Object.assign(globalThis, { navigator: { userAgent: "Node.js" } });
-  }
-  // Through Web Crypto, a login costs several times what its query does.
   Object.assign(scramPrimitives, {
     deriveKey,
     sha256: (data: Buffer) => createHash("sha256").update(data).digest(),
