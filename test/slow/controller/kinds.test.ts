@@ -53,6 +53,14 @@ test("the API server takes the printed CRDs and all that Controller makes, and i
   }
 });
 
+/** Prints how long `check` took to pass, for the manual. */
+async function timeUntil(what, check) {
+  const started = performance.now();
+  await eventually(check);
+  const seconds = (performance.now() - started) / 1000;
+  process.stderr.write(`controller: ${what} after ${seconds.toFixed(2)} s\n`);
+}
+
 test("a database, a person and a service user are created, changed and deleted", async () => {
   const controller = await startController({ userRoles: undefined });
   // A keyword, a hyphen, and a schema that only looks like the system's.
@@ -93,7 +101,9 @@ test("a database, a person and a service user are created, changed and deleted",
   expect(await can("user", "user", "SELECT 'a'::citext")).toBe(true);
 
   await apply(secret("job-queue", { password: "rotated-password" }, "a"));
-  await eventually(() => server.as("job-queue", "rotated-password", "job-queue", select));
+  await timeUntil("a changed Secret took effect", () =>
+    server.as("job-queue", "rotated-password", "job-queue", select),
+  );
   expect(await can("job-queue", "job-queue")).toBe(false);
 
   // The last access on a host.
@@ -153,7 +163,9 @@ test("a CustomRole reaches new databases, on a server that its namespace describ
 
   await asAdmin("CREATE DATABASE by_hand");
   await server.as(server.admin.user, server.admin.password, "by_hand", "CREATE TABLE t (id int)");
-  await eventually(async () => expect(await can("analyst", "by_hand", "TABLE t")).toBe(true));
+  await timeUntil("a new database had its grants", async () =>
+    expect(await can("analyst", "by_hand", "TABLE t")).toBe(true),
+  );
 
   await running(reporting(["SELECT", "DELETE"]));
   expect(await can("analyst", "orders", "DELETE FROM public.things")).toBe(true);
