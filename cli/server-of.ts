@@ -66,7 +66,9 @@ export function serverOf({ url, server }: ServerOptions, env: Env): ServerSpec {
   if (url !== undefined) return resolveServer({ ...libpqFields(env), ...urlFields(url) }, { env });
   if (server?.includes("://")) throw new UserError("--server takes a name. Give a URL with --url.");
   if (server === undefined && !env.PGHOST && !env.PGACCESS_SERVERS) {
-    throw new UserError("No server is given. Pass --url or --server, or set PGHOST.");
+    throw new UserError(
+      "No server is given. Pass --url or --server, or set PGHOST. A stack's config is not read here.",
+    );
   }
   return resolveServer(server ?? DEFAULT_SERVER, { env });
 }

@@ -8,7 +8,7 @@ export type Env = Readonly<Record<string, string | undefined>>;
 export type Fields = Readonly<Record<string, unknown>>;
 
 export interface ServerSources {
-  /** Stack config `pgaccess:servers`: an object, or its JSON. */
+  /** Stack config `pgaccess:servers`: an object, or its JSON. With no stack, the key is absent. */
   readonly servers?: unknown;
   readonly env: Env;
 }
@@ -67,12 +67,19 @@ function entriesOf(source: unknown, what: string): Map<string, Fields> {
   );
 }
 
-function unknownServer(name: string, known: readonly string[]): UserError {
+function unknownServer(name: string, known: readonly string[], isInStack: boolean): UserError {
+  const hint = known.length > 0 ? ` ${suggestion(name, known)}` : "";
+  if (!isInStack) {
+    const add = name === DEFAULT_SERVER ? "Set PGHOST, or add it" : "Add it";
+    return new UserError(
+      `There is no server named ${named(name)}.${hint} ${add} to PGACCESS_SERVERS. ` +
+        "A stack's config is not read here.",
+    );
+  }
   const fix = `pulumi config set --path pgaccess:servers.${name}.host HOST`;
   if (name === DEFAULT_SERVER) {
     return new UserError(`No server is configured. Set PGHOST, or run \`${fix}\`.`);
   }
-  const hint = known.length > 0 ? ` ${suggestion(name, known)}` : "";
   return new UserError(
     `server: there is none named ${named(name)}.${hint} ` +
       `To add it, run \`${fix}\`, or put it in PGACCESS_SERVERS.`,
@@ -95,7 +102,8 @@ export function overrideOf(env: Env, fields: Fields, name?: string): Fields | un
 }
 
 /** The server that a name or an object stands for. There is no default host. */
-export function resolveServer(input: unknown, { servers, env }: ServerSources): ServerSpec {
+export function resolveServer(input: unknown, sources: ServerSources): ServerSpec {
+  const { servers, env } = sources;
   if (isFields(input)) {
     return parseOrThrow(serverSchema, { ...input, ...overrideOf(env, input) }, "server");
   }
@@ -110,7 +118,7 @@ export function resolveServer(input: unknown, { servers, env }: ServerSources): 
   const base = configured.get(name) ?? (usesLibpq ? libpqFields(env) : {});
   const fields = { ...base, ...overrideOf(env, base, name) };
   if (fields.host === undefined && !configured.has(name) && !override) {
-    throw unknownServer(name, [...configured.keys(), ...overrides.keys()]);
+    throw unknownServer(name, [...configured.keys(), ...overrides.keys()], "servers" in sources);
   }
   return parseOrThrow(serverSchema, fields, `Server ${named(name)}`);
 }

@@ -25,3 +25,17 @@ test.each([
   expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
   expect(stderr).not.toContain("hunter2");
 });
+
+const PROD = { PGACCESS_SERVERS: '{"prod": {"host": "127.0.0.1", "user": "admin"}}' };
+
+test.each([
+  [{}, {}, /Pass --url or --server, or set PGHOST/],
+  [{ server: "default" }, {}, /Set PGHOST, or add it to PGACCESS_SERVERS/],
+  [{ server: "prd" }, PROD, /"prod".* Add it to PGACCESS_SERVERS/],
+  [{}, PROD, /no server named "default".*prod/],
+])("a missing server is never sent to the stack's config: %#", (options, env, message) => {
+  const resolve = () => serverOf(options, env);
+  expect(resolve).toThrow(message);
+  expect(resolve).toThrow(/A stack's config is not read/);
+  expect(resolve).not.toThrow(/pulumi config/);
+});
