@@ -3,18 +3,31 @@ import { windowsOf } from "../plan/windows";
 import type { Declare } from "../reconciler/request";
 import type { Snapshot } from "../reconciler/snapshot";
 
-/** Warns of a new `stop` on a server where nothing would act on it. */
-export function expiryWarnings({ id, spec }: Declare, { view, runs }: Snapshot): string[] {
-  const { claims, catalog } = view.world;
-  if (runs.some(({ at }) => catalog.now - at < LATELY_MS)) return [];
-  const old = claims.find((claim) => claim.id === id)?.spec;
+/** The stops that the claim in the ledger does not have yet. */
+function newStops({ id, spec }: Declare, { view }: Snapshot): string[] {
+  const old = view.world.claims.find((claim) => claim.id === id)?.spec;
   const known = old ? windowsOf(old).map(({ stop }) => stop) : [];
-  const added = windowsOf(spec).find(
-    ({ stop }) => stop !== undefined && !known.includes(stop) && Date.parse(stop) > catalog.now,
+  return windowsOf(spec).flatMap(({ stop }) =>
+    stop === undefined || known.includes(stop) ? [] : stop,
   );
-  if (added?.stop === undefined) return [];
+}
+
+/** Warns of a new `stop` on a server where nothing would act on it. */
+export function expiryWarnings(request: Declare, snapshot: Snapshot): string[] {
+  const { now } = snapshot.view.world.catalog;
+  if (snapshot.runs.some(({ at }) => now - at < LATELY_MS)) return [];
+  const added = newStops(request, snapshot).find((stop) => Date.parse(stop) > now);
+  if (added === undefined) return [];
   return [
     "No `pgaccess sync` or `pgaccess watch` has run on this server in the last day. Without " +
-      `one, the access that stops at ${added.stop} lasts until the next up.`,
+      `one, the access that stops at ${added} lasts until the next up.`,
   ];
+}
+
+/** Warns of a new `stop` that is over already, as with a wrong year or time zone. */
+export function pastStopWarnings(request: Declare, snapshot: Snapshot): string[] {
+  const { now } = snapshot.view.world.catalog;
+  return newStops(request, snapshot)
+    .filter((stop) => Date.parse(stop) <= now)
+    .map((stop) => `The stop ${stop} has passed, so its entry grants nothing.`);
 }

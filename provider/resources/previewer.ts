@@ -5,7 +5,7 @@ import { addressOf } from "../postgres/resolve-server";
 import type { Snapshot } from "../reconciler/snapshot";
 import type { Declaration } from "../spec/declaration";
 import { UserError } from "../spec/user-error";
-import { expiryWarnings } from "./expiry-warning";
+import { expiryWarnings, pastStopWarnings } from "./expiry-warning";
 import type { Printer } from "./printer";
 import { hasUnknown, identityOf, type Props } from "./props";
 import { movedWarnings, requestOf, type Target, type Targets } from "./targets";
@@ -46,6 +46,7 @@ export class Previewer {
     this.printer.plan(label, plan, [
       ...movedWarnings(target),
       ...expiryWarnings(request, snapshot),
+      ...pastStopWarnings(request, snapshot),
     ]);
   }
 

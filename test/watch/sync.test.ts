@@ -143,4 +143,16 @@ describe("sync", () => {
     await ledger("UPDATE pgaccess.runs SET at = at - interval '26 hours'");
     expect(await warns()).toBe(true);
   });
+
+  test("a preview warns of a stop that has passed, only while it is new", async () => {
+    await orders();
+    const people = stack();
+    const warns = async (program: ReturnType<typeof alice>) =>
+      (await people.preview(program)).printed.includes("has passed, so its entry grants nothing");
+    const ended = writeWindow({ stop: inSeconds(-3600) });
+    expect(await warns(alice(writeWindow({ stop: inSeconds(3600) })))).toBe(false);
+    expect(await warns(alice(ended))).toBe(true);
+    await people.up(alice(ended));
+    expect(await warns(alice({ ...ended, connectionLimit: 5 }))).toBe(false);
+  });
 });
