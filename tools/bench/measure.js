@@ -14,7 +14,8 @@ async function timed(commands, { env, directory }) {
     const flags = isMac ? ["-l", "-o", report] : ["-f", "%M maximum resident", "-o", report];
     const started = performance.now();
     const child = spawn(GNU_TIME, [...flags, ...command], {
-      env: { ...inheritedEnvironment(), ...env },
+      // No run uses TLS, and Node reads these certificates at every start.
+      env: { ...inheritedEnvironment(), NODE_EXTRA_CA_CERTS: undefined, ...env },
       stdio: ["ignore", "pipe", "pipe"],
     });
     let output = "";
