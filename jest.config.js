@@ -9,6 +9,8 @@ module.exports = {
   testTimeout: 120_000,
   // jest's default leaves one core idle, which on two cores is half of them.
   maxWorkers: Math.min(require("node:os").availableParallelism(), 8),
+  // On a busy machine a worker takes more than the default half second to exit.
+  workerGracefulExitTimeout: 10_000,
   globalSetup: "<rootDir>/test/support/global-setup.js",
   modulePathIgnorePatterns: ["<rootDir>/dist/"],
   // Under Node16 resolution a dynamic import names the compiled file.

@@ -72,7 +72,8 @@ export function locateServer(
   const key = name ?? address;
   if (key === undefined) return "A server is a secret, which the preview masks.";
   if ((!usesLibpq && !override) || all.host === undefined || all.user === undefined) {
-    return `There is no login for server ${named(key)}. Add it to PGACCESS_SERVERS.`;
+    const example = JSON.stringify({ [key]: { user: "…", password: "…" } });
+    return `There is no login for server ${named(key)}. Add it to PGACCESS_SERVERS: ${example}.`;
   }
   if (isHidden(fields.ledger) && all.ledger === undefined) {
     return `The ledger of server ${named(key)} is hidden. Give it in PGACCESS_SERVERS.`;

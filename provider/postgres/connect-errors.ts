@@ -51,7 +51,7 @@ function refusal(error: unknown, server: ServerSpec, database: string): string {
       return server.iamAuth
         ? `${address} refused the IAM token of ${user}. It needs rds_iam, and rds-db:connect in IAM.`
         : `${address} refused the password of ${user}. Correct it in the server's password or ` +
-            "PGPASSWORD. For a refresh or destroy, pass it in PGACCESS_SERVERS.";
+            "PGPASSWORD. Pulumi's refresh and destroy take a new one from PGACCESS_SERVERS.";
     case SQLSTATE.insufficientPrivilege:
       return lacksConnect(server, database);
     case SQLSTATE.noSuchDatabase:
