@@ -68,6 +68,8 @@ async function questions(server, stack, fleet, { runs, directory, record }) {
 function againstEngine(bench) {
   const { engineRuns, record } = bench;
   const fleet = fleetOf({ databases: 50, tables: 200 });
+  // These runs are short, and the engine's own time varies by more than the provider adds.
+  const shortRuns = 3 * engineRuns;
   const stacks = {};
   const ratios = (target, against = IDLE) => [{ tool: OURS, against, target }];
   const both = (run) =>
@@ -75,7 +77,7 @@ function againstEngine(bench) {
       Object.fromEntries(
         [OURS, IDLE].map((tool) => [tool, (round) => clocked(() => run(stacks[tool], round))]),
       ),
-      engineRuns,
+      shortRuns,
     );
 
   return withServer(async (server) => {
@@ -126,7 +128,7 @@ function againstEngine(bench) {
         const env = { PGACCESS_SERVERS: JSON.stringify({ default: { tunnel } }) };
         return both((stack) => stack.preview({ expectNoChanges: true, env }));
       });
-      far.result[OURS].queries = far.queries / engineRuns;
+      far.result[OURS].queries = far.queries / shortRuns;
       record({
         work: "pulumi preview, no changes, 5 ms away",
         results: far.result,
