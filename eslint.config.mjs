@@ -11,7 +11,7 @@ const SOURCE = [
   "components/**/*.ts",
   "cli/**/*.ts",
 ];
-const PURE_LIBRARIES = ["zod", "fastest-levenshtein", "@mongodb-js/saslprep"];
+const PURE_LIBRARIES = ["zod", "fastest-levenshtein", "parse-duration", "@mongodb-js/saslprep"];
 
 const noFolders = (folders, message) => ({
   regex: `^(\\.\\./)+(${folders.join("|")})(/|\\.js$|$)`,
