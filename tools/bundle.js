@@ -29,7 +29,14 @@ function licences(inputs) {
 }
 
 /** Builds the command line and Pulumi's provider as one file each, with the licences of what it holds. */
-const bundle = () => Promise.all(Object.entries(ENTRY_POINTS).map(bundleOne));
+async function bundle() {
+  try {
+    await Promise.all(Object.entries(ENTRY_POINTS).map(bundleOne));
+  } finally {
+    // Its service process would outlive the caller by a moment.
+    await require("esbuild").stop();
+  }
+}
 
 async function bundleOne([outfile, entryPoint]) {
   const { dependencies } = require("../package.json");
