@@ -11,6 +11,8 @@ module.exports = {
   maxWorkers: Math.min(require("node:os").availableParallelism(), 8),
   // On a busy machine a worker takes more than the default half second to exit.
   workerGracefulExitTimeout: 10_000,
+  // The default is in the temp folder, where it would outlive the checkout.
+  cacheDirectory: "<rootDir>/node_modules/.cache/jest",
   globalSetup: "<rootDir>/test/support/global-setup.js",
   modulePathIgnorePatterns: ["<rootDir>/dist/"],
   // Under Node16 resolution a dynamic import names the compiled file.
