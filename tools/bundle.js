@@ -67,6 +67,6 @@ async function bundleOne([outfile, entryPoint]) {
   fs.writeFileSync(`${file}.LICENSES.txt`, licences(metafile.inputs).join("\n---\n\n"));
 }
 
-if (require.main === module) bundle().catch(() => (process.exitCode = 1));
+if (require.main === module) bundle();
 
 module.exports = { bundle };
