@@ -1,14 +1,16 @@
 import type { ManifestId } from "../provider/manifests/kinds";
-import { unique } from "../provider/util/collections";
+import { isRoleSpec } from "../provider/plan/claim";
 import type { GrantFields } from "../provider/spec/grant";
+import { withEntries } from "../provider/spec/kinds";
 import type { AccessEntry } from "../provider/spec/role";
 import type { DatabaseSpec, Spec } from "../provider/spec/spec";
+import { unique } from "../provider/util/collections";
 import { named } from "../provider/util/text";
 import { allowedTo, isAllowed, type Allowance } from "./allow-list";
-import type { Ownership, NameKind } from "./ownership";
+import type { NameKind, Ownership } from "./ownership";
+import type { ResourceProblem } from "./parsed-resources";
 import { whyPrivileged } from "./privileged";
 import type { ControllerSettings } from "./settings";
-import type { ResourceProblem } from "./parsed-resources";
 
 export interface Confined {
   /** The spec without the parts that `problems` refuse. */
@@ -52,7 +54,7 @@ export function confine(
   if (spec.kind === "Database" && isolation)
     return confineDatabase(spec, namespace, ownership, isolation.extension);
   const problems: ResourceProblem[] = [];
-  if (spec.kind === "Database" || spec.kind === "Grant") return { spec, problems };
+  if (!isRoleSpec(spec)) return { spec, problems };
   const own = ownership.ownedBy(namespace);
 
   function mayUse(nameKind: NameKind, name: string): boolean {
@@ -110,10 +112,5 @@ export function confine(
       spec.serves && mayUse("database", spec.serves.database) ? spec.serves : undefined;
     return { spec: { ...spec, ...shared, serves }, problems };
   }
-  const entries = {
-    read: spec.read.filter(mayEnter),
-    write: spec.write.filter(mayEnter),
-    owningWrite: spec.owningWrite.filter(mayEnter),
-  };
-  return { spec: { ...spec, ...shared, ...entries }, problems };
+  return { spec: withEntries({ ...spec, ...shared }, mayEnter), problems };
 }

@@ -1,6 +1,6 @@
 import { mergedByRole } from "../access/role-paths";
 import { DEFAULT_ATTRIBUTES, type Membership, type Role } from "../plan/catalog";
-import { isActive, isRoleClaim } from "../plan/claim";
+import { isActive, isRoleClaim, subjectOf } from "../plan/claim";
 import { isCreatorsRow } from "../plan/role-graph";
 import { ROLE_FLAGS } from "../plan/sql/role-sql";
 import type { Window } from "../spec/fields";
@@ -115,7 +115,5 @@ function entriesFor(spec: RoleSpec, { level, database }: ServedAccess): Window[]
 
 /** The access that the ledger says a role gives, if it is one of a service's. */
 function servedBy(role: string, { claims }: Dumped): ServedAccess[] {
-  return claims.flatMap(
-    ({ spec }) => ("serves" in spec && spec.name === role && spec.serves) || [],
-  );
+  return claims.flatMap(({ spec }) => (subjectOf(spec) === role && partsOf(spec).serves) || []);
 }

@@ -1,9 +1,10 @@
 import { databaseOf, rolesOf, type Change } from "../plan/change";
 import type { Snapshot } from "../plan/claim";
-import { isDefined, unique } from "../util/collections";
 import { logLineOf } from "../plan/sql/describe";
 import type { Statement } from "../plan/sql/statement";
 import { systemUser, type Env } from "../postgres/resolve-server";
+import { partsOf } from "../spec/kinds";
+import { isDefined, unique } from "../util/collections";
 
 /** One statement in the audit log. */
 export interface AuditEntry {
@@ -40,11 +41,8 @@ export function auditor(
   actor: string,
 ): (statement: Statement, at: number, confirmed: boolean) => AuditEntry {
   const sources = new Map(claims.map(({ id, source }) => [id, source]));
-  const served = new Map(
-    claims.flatMap(({ spec }) =>
-      spec.kind === "CustomRole" && spec.serves ? [[spec.name, spec.serves.database]] : [],
-    ),
-  );
+  const serving = claims.map(({ spec }) => partsOf(spec)).filter(({ serves }) => serves);
+  const served = new Map(serving.map(({ subject, serves }) => [subject, serves?.database]));
   return (statement, at, confirmed) => {
     const { change } = statement;
     const roles = rolesOf(change);

@@ -6,22 +6,27 @@ import type { TranslatedResource } from "./translation";
 
 type Prerequisite = [kind: "role" | "database" | "service" | "namespace", name: string | undefined];
 
+function namespaceOf(spec: Spec): Prerequisite {
+  return ["namespace", "namespace" in spec ? spec.namespace : undefined];
+}
+
 function provided(spec: Spec): Prerequisite[] {
-  const own: Prerequisite = [subjectType(spec), partsOf(spec).subject];
+  const { subject, serves } = partsOf(spec);
+  const own: Prerequisite = [subjectType(spec), subject];
   // A service's last role comes after all its other resources.
-  if (spec.kind !== "CustomRole" || spec.serves?.level !== "owningWrite") return [own];
-  return [own, ["service", spec.serves.database], ["namespace", spec.namespace]];
+  if (serves?.level !== "owningWrite") return [own];
+  return [own, ["service", serves.database], namespaceOf(spec)];
 }
 
 function needed(spec: Spec): Prerequisite[] {
   const { roles, grants, entries } = partsOf(spec);
   const databases = grants.flatMap(({ database }) => (Array.isArray(database) ? database : []));
-  const namespace = "namespace" in spec ? spec.namespace : undefined;
+
   return [
     ...Object.values(roles).flatMap((names) => names.map((name): Prerequisite => ["role", name])),
     ...databases.map((name): Prerequisite => ["database", name]),
     ...entries.map(({ entry: { database } }): Prerequisite =>
-      database === undefined ? ["namespace", namespace] : ["service", database],
+      database === undefined ? namespaceOf(spec) : ["service", database],
     ),
   ];
 }

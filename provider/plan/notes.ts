@@ -60,9 +60,10 @@ function mayStillUse({ role, database, schema }: UsedSchema, catalog: Catalog): 
 /** A claim as it is to be committed before some changes are sent. */
 export function notedBefore(claim: Claim, changes: readonly Change[], snapshot: Snapshot): Claim {
   let noted = withSchemasInUse(claim, claim.usedSchemas ?? [], snapshot);
-  if (claim.spec.kind !== "Database" || claim.spec.template === undefined) return noted;
+  const { subject, template } = partsOf(claim.spec);
+  if (template === undefined) return noted;
   for (const change of changes) {
-    if (change.type === "createDatabase" && change.database === claim.spec.name) {
+    if (change.type === "createDatabase" && change.database === subject) {
       noted = { ...noted, isFreshCopy: true };
     } else if (change.type === "markTemplate" && change.cause.claims.includes(claim.id)) {
       noted = { ...noted, markedTemplate: change.database };

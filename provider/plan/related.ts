@@ -44,10 +44,10 @@ function mentionsOf(claim: Claim): Mentions {
  */
 export function relatedClaims(claim: Claim, claims: readonly Claim[]): readonly Claim[] {
   const own = mentionsOf(claim);
+  const { subject, template } = partsOf(claim.spec);
   // A copy comes with the privileges of any role.
-  const isCopy = claim.spec.kind === "Database" && claim.spec.template !== undefined;
-  if (isCopy || own.databases.has(undefined)) return claims;
-  const role = declares(claim.spec) === "role" ? partsOf(claim.spec).subject : "";
+  if (template !== undefined || own.databases.has(undefined)) return claims;
+  const role = declares(claim.spec) === "role" ? subject : "";
   const related = claims.filter((other) => {
     const { roles, databases, manages } = mentionsOf(other);
     return (

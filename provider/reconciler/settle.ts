@@ -6,11 +6,12 @@ import {
   type Claim,
   type Snapshot,
 } from "../plan/claim";
-import { groupBy } from "../util/collections";
-import { inheritedNotes } from "../plan/notes";
-import { scopeOf } from "../plan/scope";
-import { plan } from "../plan/plan";
 import { keptBy } from "../plan/desired/kept";
+import { inheritedNotes } from "../plan/notes";
+import { plan } from "../plan/plan";
+import { scopeOf } from "../plan/scope";
+import { declares } from "../spec/kinds";
+import { groupBy } from "../util/collections";
 import { earlierSpecs, isOnServer, isPredecessor, type Admission } from "./admit";
 import type { Declare } from "./request";
 
@@ -19,7 +20,7 @@ function mayLinger(claim: Claim, { catalog }: Snapshot): boolean {
   return claim.previous.some((spec) => {
     const held = catalog.dependencies.get(subjectOf(spec));
     return [...catalog.unreadable.keys()].some(
-      (database) => held?.some((it) => it.database === database) ?? spec.kind === "Grant",
+      (database) => held?.some((it) => it.database === database) ?? !declares(spec),
     );
   });
 }

@@ -2,6 +2,7 @@ import type { Change } from "../plan/change";
 import type { Claim, Snapshot } from "../plan/claim";
 import { plan, type PlanOptions } from "../plan/plan";
 import type { Window } from "../spec/fields";
+import { withEntries } from "../spec/kinds";
 
 /** Where drift is kept, only a window's end leads to these. */
 const TAKING = ["revoke", "leave", "endConnections", "reassign"];
@@ -14,13 +15,8 @@ function withoutWindows(claim: Claim): Claim[] {
   const { spec } = claim;
   if (spec.kind === "Database") return [claim];
   if (spec.kind === "Grant") return lasts(spec) ? [claim] : [];
-  const entries = spec.kind === "User" && {
-    read: spec.read.filter(lasts),
-    write: spec.write.filter(lasts),
-    owningWrite: spec.owningWrite.filter(lasts),
-  };
   const parts = { grantRoles: spec.grantRoles.filter(lasts), grants: spec.grants.filter(lasts) };
-  return [{ ...claim, spec: { ...spec, ...parts, ...entries } }];
+  return [{ ...claim, spec: withEntries({ ...spec, ...parts }, lasts) }];
 }
 
 function keyOfChange({ cause: _cause, obstacle: _obstacle, ...action }: Change): string {

@@ -9,6 +9,7 @@ import { preparePassword } from "../postgres/scram";
 import { isBehind, isSameSpec, needsPassword } from "../reconciler/admit";
 import type { Declare, Request } from "../reconciler/request";
 import type { Declaration } from "../spec/declaration";
+import { declares } from "../spec/kinds";
 import { named } from "../util/text";
 import { UserError } from "../util/user-error";
 import { OwnStack, type ReadState } from "./own-stack";
@@ -89,9 +90,9 @@ export class Lifecycle {
     const { kind, source } = identityOf(news);
     this.own.ids.add(id);
     this.resources.set(source, { urn: String(olds.__source), id });
-    if (kind !== "Grant" && olds.name !== news.name && !hasUnknown(news.name)) {
+    if (declares({ kind }) && olds.name !== news.name && !hasUnknown(news.name)) {
       const name = String(olds.name);
-      if (kind === "Database") {
+      if (declares({ kind }) === "database") {
         throw new UserError(`name: ${named(name)} cannot be changed. ${manualMoveSteps(name)}`);
       }
       if (this.isPreview) await this.previewer.showDelete(id, olds);

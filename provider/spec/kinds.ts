@@ -5,7 +5,7 @@ import { entryOf } from "../util/collections";
 import type { GrantFields } from "./grant";
 import { LEVELS, type Level } from "./levels";
 import type { AccessEntry, MembershipSpec } from "./role";
-import type { RoleSpec, Spec, SpecKind } from "./spec";
+import type { CustomRoleSpec, RoleSpec, Spec, SpecKind } from "./spec";
 
 /** What a spec asks for, in the same shape for every kind. */
 export interface SpecParts {
@@ -23,6 +23,10 @@ export interface SpecParts {
   readonly databases: readonly string[];
   /** Other roles that must exist, by the field that names them. */
   readonly roles: Readonly<Record<string, readonly (string | undefined)[]>>;
+  /** The database and the level whose access entries join the subject. */
+  readonly serves?: CustomRoleSpec["serves"];
+  /** The database of which the subject is made as a copy. */
+  readonly template?: string | undefined;
 }
 
 interface KindDescriptor<Kind extends Spec> {
@@ -31,14 +35,15 @@ interface KindDescriptor<Kind extends Spec> {
   readonly parts: (spec: Kind) => Partial<SpecParts> & Pick<SpecParts, "subject">;
 }
 
-function roleParts(spec: RoleSpec, served: string[] = []): Omit<SpecParts, "entries"> {
+function roleParts(spec: RoleSpec, serves?: SpecParts["serves"]): Omit<SpecParts, "entries"> {
   const { name, grants, grantRoles, ownSchemas = [], reassignOwnedTo } = spec;
   return {
     subject: name,
     grants,
     memberships: grantRoles,
     schemas: ownSchemas.map((schema) => ({ ...schema, owner: name })),
-    databases: [...served, ...ownSchemas.map(({ database }) => database)],
+    serves,
+    databases: [...(serves ? [serves] : []), ...ownSchemas].map(({ database }) => database),
     roles: {
       grantRoles: grantRoles.map(({ role }) => role),
       reassignOwnedTo: [reassignOwnedTo],
@@ -50,17 +55,15 @@ function roleParts(spec: RoleSpec, served: string[] = []): Omit<SpecParts, "entr
 const KINDS: { readonly [Kind in SpecKind]: KindDescriptor<Spec & { kind: Kind }> } = {
   Database: {
     declares: "database",
-    parts: ({ name, owner, schemas }) => ({
+    parts: ({ name, owner, schemas, template }) => ({
       subject: name,
+      template,
       databases: [name],
       schemas: schemas.map((schema) => ({ ...schema, database: name })),
       roles: { owner: [owner], schemas: schemas.map((schema) => schema.owner) },
     }),
   },
-  CustomRole: {
-    declares: "role",
-    parts: (spec) => roleParts(spec, spec.serves && [spec.serves.database]),
-  },
+  CustomRole: { declares: "role", parts: (spec) => roleParts(spec, spec.serves) },
   User: {
     declares: "role",
     parts: (spec) => ({
@@ -105,4 +108,10 @@ export function subjectType(spec: { readonly kind: string }): "role" | "database
 /** The roles that some specs declare or grant to. */
 export function subjectRoles(specs: readonly Spec[]): string[] {
   return specs.filter((spec) => subjectType(spec) === "role").map((spec) => partsOf(spec).subject);
+}
+
+/** A role's spec with only the access entries that pass a test. */
+export function withEntries(spec: RoleSpec, keeps: (entry: AccessEntry) => boolean): RoleSpec {
+  if (spec.kind !== "User") return spec;
+  return { ...spec, ...Object.fromEntries(LEVELS.map((it) => [it, spec[it].filter(keeps)])) };
 }

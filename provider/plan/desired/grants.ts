@@ -54,7 +54,7 @@ function onDatabase(database: string, privileges: string[]): GrantFields {
 function spelledOutGrants(version: Version, snapshot: Snapshot): ClaimedGrant[] {
   const { claim, spec } = version;
   const { subject: role, grants } = partsOf(spec);
-  const owner = spec.kind === "CustomRole" ? serviceOwnerOf(spec, snapshot.catalog) : undefined;
+  const owner = serviceOwnerOf(spec, snapshot.catalog);
   const promisedOwners = owner === undefined ? undefined : [owner];
   const claimed: ClaimedGrant[] = [];
   for (const grant of grants) {
@@ -167,9 +167,9 @@ function publicSchemaGrants(
   { claim, spec, intent }: Version,
   { catalog }: Snapshot,
 ): ClaimedGrant[] {
-  if (spec.kind !== "CustomRole" || spec.serves?.level !== "owningWrite" || intent !== "desired")
-    return [];
-  const { database } = spec.serves;
+  const { serves } = partsOf(spec);
+  if (serves?.level !== "owningWrite" || intent !== "desired") return [];
+  const { database } = serves;
   const role = catalog.databases.get(database)?.owner;
   if (role === undefined || role !== serviceOwnerOf(spec, catalog)) return [];
   const schemas =

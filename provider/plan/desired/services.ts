@@ -1,12 +1,12 @@
 import { partsOf } from "../../spec/kinds";
 import { LEVELS, type Level } from "../../spec/levels";
 import { OWN_SERVICE, type AccessEntry } from "../../spec/role";
-import type { CustomRoleSpec, UserSpec } from "../../spec/spec";
+import type { CustomRoleSpec, Spec, UserSpec } from "../../spec/spec";
+import { groupBy, groupsOf, keyOf } from "../../util/collections";
 import { named } from "../../util/text";
 import { schemaOwner, type Catalog } from "../catalog";
 import type { Cause, Notify } from "../change";
 import type { Snapshot } from "../claim";
-import { groupBy, groupsOf, keyOf } from "../../util/collections";
 import { intentOf, versionsOfKind, type Intent, type Version } from "./versions";
 
 /** A role that serves a database at a level. */
@@ -42,7 +42,8 @@ export interface ServiceMembership {
 }
 
 /** The login of the service that a role serves: the one that it names, or the database's owner. */
-export function serviceOwnerOf({ serves }: CustomRoleSpec, catalog: Catalog): string | undefined {
+export function serviceOwnerOf(spec: Spec, catalog: Catalog): string | undefined {
+  const { serves } = partsOf(spec);
   return serves && (serves.owner ?? catalog.databases.get(serves.database)?.owner);
 }
 

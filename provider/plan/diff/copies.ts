@@ -1,7 +1,7 @@
 // A database that is made as a copy of another.
 
 import { PUBLIC } from "../../spec/fields";
-import { subjectRoles } from "../../spec/kinds";
+import { partsOf, subjectRoles } from "../../spec/kinds";
 import { groupsOf } from "../../util/collections";
 import type { Catalog } from "../catalog";
 import { causeOf, joinCauses, type Change } from "../change";
@@ -39,8 +39,9 @@ export function templateMarks({ changes, snapshot, catalog, notify }: PlanDraft)
 
 /** The claim has copied its database, or is about to, and has not finished with the copy. */
 export function isFreshCopy(claim: Claim, catalog: Catalog): boolean {
-  if (claim.spec.kind !== "Database" || claim.spec.template === undefined) return false;
-  return claim.isFreshCopy ?? catalog.databases.get(claim.spec.name)?.isPlanned === true;
+  const { subject, template } = partsOf(claim.spec);
+  if (template === undefined) return false;
+  return claim.isFreshCopy ?? catalog.databases.get(subject)?.isPlanned === true;
 }
 
 /**

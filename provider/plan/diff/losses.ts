@@ -1,5 +1,6 @@
 // What is lost with a dropped role, beside its privileges and what its claim declared.
 
+import { partsOf } from "../../spec/kinds";
 import type { RoleSpec } from "../../spec/spec";
 import { named, oneLine } from "../../util/text";
 import { settingsKey, type Catalog, type Definition, type Dependency } from "../catalog";
@@ -14,8 +15,8 @@ export function lacksDefinitions({ relation, definitions }: Dependency): boolean
 
 function isDeclared(spec: RoleSpec, database: string | undefined, name: string): boolean {
   if (database === undefined) return Object.hasOwn(spec.settings, name);
-  if (name === "role")
-    return spec.kind === "User" && spec.owningWrite.some((it) => it.startAsOwner);
+  const { entries } = partsOf(spec);
+  if (name === "role") return entries.some(({ entry }) => entry.startAsOwner);
   return Object.hasOwn(spec.databaseSettings?.[database] ?? {}, name);
 }
 
