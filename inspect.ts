@@ -11,8 +11,7 @@ import { readMatrix } from "./provider/inspect/matrix";
 import { readPermission } from "./provider/inspect/permission";
 import { readRoles } from "./provider/inspect/show";
 import { readWhoCan } from "./provider/inspect/who-can";
-import { withPool, type Pool } from "./provider/postgres/pool";
-import { resolveServer } from "./provider/postgres/resolve-server";
+import { withServer } from "./provider/postgres/pool";
 import type { ServerArgs } from "./provider/resources/args";
 import { parseOrThrow } from "./provider/spec/faults";
 import { QUESTIONS } from "./provider/spec/questions";
@@ -57,39 +56,32 @@ export interface AuditArgs extends InspectArgs {
   until?: string | Date;
 }
 
-function ask<Result>(
-  { server }: InspectArgs,
-  read: (pool: Pool) => Promise<Result>,
-): Promise<Result> {
-  return withPool(resolveServer(server, { env: process.env }), read);
-}
-
 /** The roles that can use a privilege, each with the paths that give it. */
 export async function whoCan(args: WhoCanArgs): Promise<WhoCanAnswer> {
   const { privilege, ...target } = parseOrThrow(QUESTIONS.whoCan, args, "whoCan");
-  return ask(args, (pool) => readWhoCan(pool, privilege, target));
+  return withServer(args, (pool) => readWhoCan(pool, privilege, target));
 }
 
 /** Whether each role exists, its attributes and memberships, and what it can reach. */
 export async function show(args: ShowArgs): Promise<ShowAnswer> {
   const { roles } = parseOrThrow(QUESTIONS.show, args, "show");
-  return ask(args, (pool) => readRoles(pool, roles));
+  return withServer(args, (pool) => readRoles(pool, roles));
 }
 
 /** The roles that have a PostgRegent permission, directly or as members. */
 export async function showPermission(args: PermissionArgs): Promise<PermissionAnswer> {
   const { permission } = parseOrThrow(QUESTIONS.showPermission, args, "showPermission");
-  return ask(args, (pool) => readPermission(pool, permission));
+  return withServer(args, (pool) => readPermission(pool, permission));
 }
 
 /** What changed, when, by whom and why. */
 export async function audit(args: AuditArgs = {}): Promise<AuditAnswer> {
   const filter = parseOrThrow(QUESTIONS.audit, args, "audit");
-  return ask(args, (pool) => readAudit(pool, filter));
+  return withServer(args, (pool) => readAudit(pool, filter));
 }
 
 /** Every login against every database. */
 export async function matrix(args: InspectArgs = {}): Promise<Matrix> {
   parseOrThrow(QUESTIONS.matrix, args, "matrix");
-  return ask(args, readMatrix);
+  return withServer(args, readMatrix);
 }

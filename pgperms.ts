@@ -3,13 +3,12 @@ import { decodeText } from "./provider/files/decode";
 import { parseDocuments } from "./provider/files/documents";
 import { faultLine, FileError, fileError } from "./provider/files/file-error";
 import { LIMITS, TOO_LARGE } from "./provider/files/limits";
+import { readDocuments } from "./provider/files/read-file";
 import { dumpServer } from "./provider/pgperms/dump-server";
 import { pgpermsFileOf, type PgpermsFile } from "./provider/pgperms/file";
 import type { PgpermsDump, PgpermsResult } from "./provider/pgperms/result";
 import { PgpermsRun } from "./provider/pgperms/run";
-import { readDocuments } from "./provider/files/read-file";
-import { withPool, type Pool } from "./provider/postgres/pool";
-import { resolveServer } from "./provider/postgres/resolve-server";
+import { withServer } from "./provider/postgres/pool";
 import type { ServerArgs } from "./provider/resources/args";
 import { UserError } from "./provider/util/user-error";
 
@@ -49,22 +48,15 @@ function fileOf(source: PgpermsSource): PgpermsFile {
   return pgpermsFileOf(parseDocuments(decodeText(bytes, "text"), "text"), "text");
 }
 
-async function onServer<Result>(
-  { server }: PgpermsArgs,
-  work: (pool: Pool) => Promise<Result>,
-): Promise<Result> {
-  return withPool(resolveServer(server, { env: process.env }), work);
-}
-
 /** A server as a pgperms file, with no passwords. It writes nothing to the server. */
 export function dump(args: DumpArgs = {}): Promise<PgpermsDump> {
-  return onServer(args, (pool) => dumpServer(pool, args));
+  return withServer(args, (pool) => dumpServer(pool, args));
 }
 
 /** What `apply` would run. It writes nothing to the server, and rejects if the file is faulty. */
 export async function plan(args: PgpermsSource & PgpermsArgs): Promise<PgpermsResult> {
   const file = fileOf(args);
-  return onServer(args, async (pool) => (await PgpermsRun.read(file, pool)).plan());
+  return withServer(args, async (pool) => (await PgpermsRun.read(file, pool)).plan());
 }
 
 /**
@@ -73,7 +65,9 @@ export async function plan(args: PgpermsSource & PgpermsArgs): Promise<PgpermsRe
  */
 export async function apply(args: PgpermsSource & PgpermsArgs): Promise<PgpermsResult> {
   const file = fileOf(args);
-  const result = await onServer(args, async (pool) => (await PgpermsRun.read(file, pool)).apply());
+  const result = await withServer(args, async (pool) =>
+    (await PgpermsRun.read(file, pool)).apply(),
+  );
   if (!result.inSync) throw new UserError(result.errors.join("\n"));
   return result;
 }

@@ -2,13 +2,12 @@ import { spawnSync } from "node:child_process";
 import * as z from "zod";
 import { codeOf } from "../provider/postgres/errors";
 import {
-  addressOf,
   DEFAULT_SERVER,
   resolveServer,
   serverNames,
   type Env,
 } from "../provider/postgres/resolve-server";
-import type { ServerSpec } from "../provider/spec/server";
+import { addressOf, type ServerSpec } from "../provider/spec/server";
 import { isMapping } from "../provider/util/collections";
 import { suggestion } from "../provider/util/nearest-word";
 import { named, oneLine } from "../provider/util/text";

@@ -8,7 +8,7 @@ import type { ManifestOptions } from "../provider/manifests/options";
 import { looksLikePgperms, pgpermsFileOf } from "../provider/pgperms/file";
 import { specsOf } from "../provider/pgperms/specs";
 import { pathText } from "../provider/spec/faults";
-import { groupBy } from "../provider/util/collections";
+import { groupBy, sumOf } from "../provider/util/collections";
 import { counted } from "../provider/util/text";
 import { EXIT } from "./exit-codes";
 import { printJson } from "./output";
@@ -80,7 +80,7 @@ export function validateFiles(files: readonly string[], options: ValidateOptions
     .filter(([, own]) => own.some(looksLikePgperms))
     .map(([name, own]) => validatePgperms(name, own));
   const all = [validateManifests(found.documents, options), ...pgperms];
-  const documents = all.reduce((sum, it) => sum + it.documents, 0);
+  const documents = sumOf(all, (it) => it.documents);
   const faults = [found, ...all].flatMap((it) => it.faults);
   // Otherwise a CI job that names the wrong folder would pass.
   if (documents === 0 && faults.length === 0) {

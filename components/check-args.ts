@@ -1,6 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
 import type * as z from "zod";
+import { isPending } from "../provider/resources/inputs";
 import { faultsError, parse, type Fault } from "../provider/spec/faults";
+import { isMapping, mapValues } from "../provider/util/collections";
 
 type ArgPath = Fault["path"];
 
@@ -14,17 +16,20 @@ export interface ArgRules {
   readonly plain: Readonly<Record<string, string>>;
 }
 
-/** Pulumi prints a `RunError` without its stack. */
-export function refusal(subject: string, faults: readonly Fault[]): Error {
-  return new pulumi.RunError(faultsError(subject, faults).message);
+/** Pulumi prints a `RunError` without its stack. Text is an error of the component as a whole. */
+export function refusal(subject: string, faults: readonly Fault[] | string): Error {
+  const all = typeof faults === "string" ? [{ path: [], message: faults }] : faults;
+  return new pulumi.RunError(faultsError(subject, all).message);
+}
+
+export function parseArgs<Value>(subject: string, schema: z.ZodType<Value>, args: unknown): Value {
+  const { value, faults } = parse(schema, args);
+  if (faults) throw refusal(subject, faults);
+  return value;
 }
 
 export function refuseAny(subject: string, faults: readonly Fault[]): void {
   if (faults.length > 0) throw refusal(subject, faults);
-}
-
-export function isPending(value: unknown): boolean {
-  return pulumi.Output.isInstance(value) || value instanceof Promise;
 }
 
 /** Replaces each Output and promise with `null`, and adds its path to `pending`. */
@@ -36,9 +41,7 @@ function withoutPending(value: unknown, path: ArgPath, pending: ArgPath[]): unkn
   const inner = (item: unknown, key: PropertyKey): unknown =>
     withoutPending(item, [...path, key], pending);
   if (Array.isArray(value)) return value.map(inner);
-  if (typeof value !== "object" || value === null || pulumi.Resource.isInstance(value))
-    return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, inner(item, key)]));
+  return isMapping(value) && !pulumi.Resource.isInstance(value) ? mapValues(value, inner) : value;
 }
 
 /** An error for each Output that stands where only a plain value may. `fixAt` says where that is. */

@@ -15,6 +15,7 @@ import {
 import { userFields } from "../provider/spec/role";
 import { rotationSchema } from "../provider/spec/rotation";
 import { ROLE_SUFFIXES } from "../provider/spec/service";
+import { mapValues } from "../provider/util/collections";
 import { named } from "../provider/util/text";
 import type { ArgRules } from "./check-args";
 
@@ -110,11 +111,8 @@ export function serviceRules(
 ): ArgRules {
   const suffixes = [...Object.values(ROLE_SUFFIXES), ...(extension.suffixes ?? [])];
   // Without defaults, so that the rule below sees only the keys that were given.
-  const optionalFields = Object.fromEntries(
-    Object.entries(serviceFields).map(([key, field]) => [
-      key,
-      field instanceof z.ZodDefault ? field.unwrap().optional() : field,
-    ]),
+  const optionalFields = mapValues(serviceFields, (field) =>
+    field instanceof z.ZodDefault ? field.unwrap().optional() : field,
   );
   const schema = strict({ ...optionalFields, ...extension.fields }, ["owner"]).check(
     databaseRules,

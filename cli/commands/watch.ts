@@ -14,10 +14,8 @@ interface WatchFlags extends ServerOptions {
   readonly listen?: string;
 }
 
-const DAY_MS = 86_400_000;
-
 async function intervalOf(text: string): Promise<number> {
-  const { durationMs } = await import("../../provider/util/duration.js");
+  const { DAY_MS, durationMs } = await import("../../provider/util/duration.js");
   const ms = durationMs(text);
   if (ms >= 1000 && ms <= DAY_MS) return ms;
   throw new UserError(
@@ -28,7 +26,7 @@ async function intervalOf(text: string): Promise<number> {
 async function watch(session: Session, options: WatchFlags): Promise<void> {
   const { interval, reportOnly, repairDrift, requireLedger, listen } = options;
   const { Watcher } = await import("../../provider/watch/watcher.js");
-  const { addressOf } = await import("../../provider/postgres/resolve-server.js");
+  const { addressOf } = await import("../../provider/spec/server.js");
   const server = addressOf(session.pool.server);
   const watcher = new Watcher(session, {
     intervalMs: await intervalOf(interval),

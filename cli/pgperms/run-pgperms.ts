@@ -7,6 +7,7 @@ import { PgpermsRun } from "../../provider/pgperms/run";
 import { withPool } from "../../provider/postgres/pool";
 import { libpqFields, resolveServer } from "../../provider/postgres/resolve-server";
 import type { ServerSpec } from "../../provider/spec/server";
+import { pickBy } from "../../provider/util/collections";
 import { UserError } from "../../provider/util/user-error";
 import { EXIT } from "../exit-codes";
 import { serverOf } from "../server-of";
@@ -33,8 +34,7 @@ function serverByFlags(options: PgpermsOptions): ServerSpec {
   const { host = env.PGHOST, port, username: user = options.user, database = "postgres" } = options;
   if (!host)
     throw new UserError("No server is given. Pass --host, --url or --server, or set PGHOST.");
-  const given = Object.entries({ host, port, user, database }).filter(([, it]) => it !== undefined);
-  return resolveServer({ ...libpqFields(env), ...Object.fromEntries(given) }, { env });
+  return resolveServer({ ...libpqFields(env), ...pickBy({ host, port, user, database }) }, { env });
 }
 
 async function serverWithPassword(options: PgpermsOptions): Promise<ServerSpec> {

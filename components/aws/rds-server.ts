@@ -2,7 +2,7 @@ import type * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { applyOrRefuse } from "../../provider/resources/apply-or-refuse";
 import type { ServerArgs } from "../../provider/resources/args";
-import { isPending } from "../check-args";
+import { isPending } from "../../provider/resources/inputs";
 
 /** The outputs that we read, under an instance's names and a cluster's. */
 type RdsOutputs = Partial<

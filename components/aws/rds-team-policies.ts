@@ -1,12 +1,4 @@
 import * as pulumi from "@pulumi/pulumi";
-import { entryOf, groupBy } from "../../provider/util/collections";
-import { faultsError, parse, pathText } from "../../provider/spec/faults";
-import { timestamp } from "../../provider/spec/fields";
-import { named } from "../../provider/util/text";
-import { UserError } from "../../provider/util/user-error";
-import { isPending, refusal } from "../check-args";
-import type { EntryFields, TeamEntry, TeamLogin } from "../team/logins";
-import type { LateRefusal } from "../team/users";
 import { policyDocument } from "../../provider/iam/document";
 import { rdsTargets, type RdsTarget } from "../../provider/iam/rds-target";
 import { spreadPeople } from "../../provider/iam/spread";
@@ -17,6 +9,15 @@ import {
   type Person,
 } from "../../provider/iam/statements";
 import type { TimeWindow } from "../../provider/iam/windows";
+import { isPending } from "../../provider/resources/inputs";
+import { faultsError, parse, pathText } from "../../provider/spec/faults";
+import { timestamp } from "../../provider/spec/fields";
+import { entryOf, groupBy } from "../../provider/util/collections";
+import { named } from "../../provider/util/text";
+import { UserError } from "../../provider/util/user-error";
+import { refusal } from "../check-args";
+import type { EntryFields, TeamEntry, TeamLogin } from "../team/logins";
+import type { LateRefusal } from "../team/users";
 import type { RdsTeamArgs } from "./rds-team-args";
 import { identityOf } from "./rds-team-rules";
 import { identifyLater } from "./resolve-target";
@@ -165,7 +166,7 @@ function loginsByPolicy(
     );
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    throw refusal(subject, [{ path: [], message: error.message }]);
+    throw refusal(subject, error.message);
   }
 }
 

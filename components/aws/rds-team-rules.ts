@@ -1,19 +1,20 @@
 import * as z from "zod";
-import { asIssue, conflict, type Fault } from "../../provider/spec/faults";
-import { filledText } from "../../provider/spec/fields";
-import { suggestion } from "../../provider/util/nearest-word";
-import { passwordFields } from "../../provider/spec/role";
-import { named } from "../../provider/util/text";
-import { checkTeam, sharingFaults } from "../team/check-team";
-import { loginsOf, roleOf, type TeamLogin } from "../team/logins";
-import { iamRoles } from "./attachments";
+import { rdsTargets } from "../../provider/iam/rds-target";
 import {
   identityFault,
   loginFault,
   tagKeyFault,
   tagValueFault,
 } from "../../provider/iam/statements";
-import { rdsTargets } from "../../provider/iam/rds-target";
+import { asIssue, conflict, type Fault } from "../../provider/spec/faults";
+import { filledText } from "../../provider/spec/fields";
+import { passwordFields } from "../../provider/spec/role";
+import { isMapping, mapValues } from "../../provider/util/collections";
+import { suggestion } from "../../provider/util/nearest-word";
+import { named } from "../../provider/util/text";
+import { checkTeam, sharingFaults } from "../team/check-team";
+import { loginsOf, roleOf, type TeamLogin } from "../team/logins";
+import { iamRoles } from "./attachments";
 import type { RdsTeamArgs, RdsTeamMemberArgs } from "./rds-team-args";
 import { identify } from "./resolve-target";
 
@@ -118,9 +119,8 @@ function countFaults({ principalTag, policyCount }: RdsTeamArgs): Fault[] {
 }
 
 function identifyEach(instances: unknown): unknown {
-  const isPlain = typeof instances === "object" && instances?.constructor === Object;
-  if (!isPlain) return identify(instances);
-  return Object.fromEntries(Object.entries(instances).map(([key, it]) => [key, identify(it)]));
+  const isPlain = isMapping(instances) && instances.constructor === Object;
+  return isPlain ? mapValues(instances, identify) : identify(instances);
 }
 
 export function checkRdsTeam(subject: string, team: RdsTeamArgs): void {

@@ -1,3 +1,4 @@
+import { policyJson } from "../../provider/iam/document";
 import { loginStatement } from "../../provider/iam/statements";
 import type { WatcherSpec } from "./rds-watcher-rules";
 
@@ -11,11 +12,7 @@ const NETWORK_ACTIONS = [
   "ec2:UnassignPrivateIpAddresses",
 ];
 
-function documentOf(statements: readonly object[]): string {
-  return JSON.stringify({ Version: "2012-10-17", Statement: statements });
-}
-
-export const TRUST_POLICY = documentOf([
+export const TRUST_POLICY = policyJson([
   { Effect: "Allow", Action: "sts:AssumeRole", Principal: { Service: "lambda.amazonaws.com" } },
 ]);
 
@@ -41,7 +38,7 @@ export function watcherPolicy(
   logGroupArn: string,
   secretArn: string | undefined,
 ): string {
-  return documentOf([
+  return policyJson([
     {
       Effect: "Allow",
       Action: ["logs:CreateLogStream", "logs:PutLogEvents"],

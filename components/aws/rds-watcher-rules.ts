@@ -3,16 +3,15 @@ import * as pulumi from "@pulumi/pulumi";
 import * as z from "zod";
 import { rdsTargets } from "../../provider/iam/rds-target";
 import { DEFAULT_SERVER, resolveServer, serverNames } from "../../provider/postgres/resolve-server";
-import { parse } from "../../provider/spec/faults";
 import { across, filledText, listOf, strict, text } from "../../provider/spec/fields";
 import { serverSchema } from "../../provider/spec/server";
-import { durationMs } from "../../provider/util/duration";
+import { DAY_MS, durationMs } from "../../provider/util/duration";
 import { named } from "../../provider/util/text";
 import { messageOf } from "../../provider/util/user-error";
-import { refusal, type ArgRules } from "../check-args";
+import { parseArgs, refusal, type ArgRules } from "../check-args";
 
 const MINUTE_MS = 60_000;
-const DAY_MS = 86_400_000;
+
 /** Lambda, IAM and EventBridge take 64 characters, of which Pulumi's suffix needs some. */
 const RESOURCE_NAME = /^[\w-]{1,50}$/;
 
@@ -56,21 +55,20 @@ export type WatcherSpec = z.output<typeof schema> & {
 export function watcherRules(name: string): ArgRules {
   const subject = `RdsWatcher ${named(name)}`;
   if (RESOURCE_NAME.test(name)) return { subject, schema, plain: {} };
-  const message = "Its name must be up to 50 letters, digits, hyphens and underscores.";
-  throw refusal(subject, [{ path: [], message }]);
+  throw refusal(subject, "Its name must be up to 50 letters, digits, hyphens and underscores.");
 }
 
 /**
  * Replaces a server's name by what the stack's config says. The environment is not read: what it
  * holds, such as a reader's login for previews, is for this machine and not for the function.
  */
-export function withServer({ subject }: ArgRules, given: unknown = DEFAULT_SERVER): unknown {
+export function declaredServer({ subject }: ArgRules, given: unknown = DEFAULT_SERVER): unknown {
   if (typeof given !== "string") return given;
   const sources = { servers: pulumi.runtime.getConfig("pgaccess:servers"), env: {} };
   try {
     if (serverNames(sources).includes(given)) return resolveServer(given, sources);
   } catch (error) {
-    throw refusal(subject, [{ path: [], message: messageOf(error) }]);
+    throw refusal(subject, messageOf(error));
   }
   const message =
     `${named(given)} is not in the stack config pgaccess:servers, and the function cannot use ` +
@@ -93,17 +91,18 @@ export function watcherServer(
   given: unknown,
   hasInstance: boolean,
 ): WatcherSpec["server"] {
-  const { value, faults } = parse(strict({ server: serverSchema.check(hasLogin) }), {
-    server: withServer(rules, given),
-  });
-  if (faults) throw refusal(rules.subject, faults);
-  if (!value.server.iamAuth || hasInstance) return value.server;
+  const args = { server: declaredServer(rules, given) };
+  const { server } = parseArgs(
+    rules.subject,
+    strict({ server: serverSchema.check(hasLogin) }),
+    args,
+  );
+  if (!server.iamAuth || hasInstance) return server;
   const message = "is needed for the server's iamAuth. Give the RDS instance or cluster.";
   throw refusal(rules.subject, [{ path: ["instance"], message }]);
 }
 
 export function watcherSpec({ subject }: ArgRules, args: unknown): WatcherSpec {
-  const { value, faults } = parse(schema, args);
-  if (faults) throw refusal(subject, faults);
+  const value = parseArgs(subject, schema, args);
   return { ...value, rootCertificate: readRootCertificate(subject, value.server.sslRootCert) };
 }

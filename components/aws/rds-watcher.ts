@@ -2,18 +2,19 @@ import { dirname, join } from "node:path";
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { variablesOf, WATCHER_TYPE } from "../../provider/lambda/settings";
-import { addressOf } from "../../provider/postgres/resolve-server";
 import { applyOrRefuse } from "../../provider/resources/apply-or-refuse";
+import { isPending } from "../../provider/resources/inputs";
+import { addressOf } from "../../provider/spec/server";
 import { isMapping } from "../../provider/util/collections";
-import { checkArgs, isPending } from "../check-args";
+import { checkArgs } from "../check-args";
 import { createAlarms } from "./rds-watcher-alarms";
 import type { RdsWatcherArgs } from "./rds-watcher-args";
 import { TRUST_POLICY, watcherPolicy } from "./rds-watcher-policy";
 import {
+  declaredServer,
   watcherRules,
   watcherServer,
   watcherSpec,
-  withServer,
   type WatcherSpec,
 } from "./rds-watcher-rules";
 import { identify, identifyLater } from "./resolve-target";
@@ -70,7 +71,7 @@ export class RdsWatcher extends pulumi.ComponentResource {
     const rules = watcherRules(name);
     // A JavaScript caller may leave the args out, and should hear what is missing.
     const given: Partial<RdsWatcherArgs> = { ...args };
-    const declared = withServer(rules, given.server);
+    const declared = declaredServer(rules, given.server);
     checkArgs(rules, { ...given, server: declared, instance: identify(given.instance) });
     const instance = args.instance && identifyLater(args.instance);
     const where = { name, parent: opts?.parent };

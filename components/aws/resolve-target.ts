@@ -1,8 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
-import { parse } from "../../provider/spec/faults";
-import { isPending, refusal } from "../check-args";
-import type { RdsDatabaseArgs } from "./rds-database-args";
 import { rdsTargets, type NamedRdsTarget } from "../../provider/iam/rds-target";
+import { isPending } from "../../provider/resources/inputs";
+import { strict } from "../../provider/spec/fields";
+import { parseArgs } from "../check-args";
+import type { RdsDatabaseArgs } from "./rds-database-args";
 
 /** Each instance or cluster as `{ arn, resourceId }`. Anything else is left for the check. */
 export function identify(instance: unknown): unknown {
@@ -23,12 +24,8 @@ export function resolveTargets(
   subject: string,
   instance: RdsDatabaseArgs["instance"],
 ): pulumi.Output<NamedRdsTarget[]> {
-  return identifyLater(instance).apply((identity) => {
-    const { value, faults } = parse(rdsTargets, identity);
-    if (!faults) return value;
-    throw refusal(
-      subject,
-      faults.map(({ path, message }) => ({ path: ["instance", ...path], message })),
-    );
-  });
+  const schema = strict({ instance: rdsTargets });
+  return identifyLater(instance).apply(
+    (it) => parseArgs(subject, schema, { instance: it }).instance,
+  );
 }

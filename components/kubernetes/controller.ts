@@ -37,9 +37,7 @@ export class Controller extends pulumi.ComponentResource {
   constructor(name: string, args: ControllerArgs, opts?: pulumi.ComponentResourceOptions) {
     const rules = controllerRules(name);
     checkArgs(rules, args);
-    if (!DNS_LABEL.test(name)) {
-      throw refusal(rules.subject, [{ path: [], message: `Its name ${NOT_A_LABEL}` }]);
-    }
+    if (!DNS_LABEL.test(name)) throw refusal(rules.subject, `Its name ${NOT_A_LABEL}`);
     super("pgaccess:kubernetes:Controller", name, {}, opts);
 
     const { apiextensions, apps, core } = kubernetes();

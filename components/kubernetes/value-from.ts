@@ -1,12 +1,13 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as z from "zod";
-import { entryOf } from "../../provider/util/collections";
 import { keyRef, objectName } from "../../provider/manifests/fields";
 import { idOf } from "../../provider/manifests/kinds";
 import { readKey, type SourceData, type SourceId } from "../../provider/manifests/references";
-import { across, strict } from "../../provider/spec/fields";
 import { applyOrRefuse } from "../../provider/resources/apply-or-refuse";
-import { checkArgs, isPending, refusal } from "../check-args";
+import { isPending } from "../../provider/resources/inputs";
+import { across, strict } from "../../provider/spec/fields";
+import { entryOf } from "../../provider/util/collections";
+import { checkArgs, refusal } from "../check-args";
 import { readSource } from "./read-source";
 
 /** One key of a Secret or a ConfigMap. Its name and namespace also name the read in the stack. */
@@ -99,7 +100,7 @@ export function valueFrom(source: ValueSource, opts: ValueFromOptions = {}): pul
   if ([name, namespace].some(isPending)) {
     const message =
       "name and namespace name the read in the stack, so neither can be an Output. Give text, and dependsOn to wait for the object.";
-    throw refusal(SUBJECT, [{ path: [], message }]);
+    throw refusal(SUBJECT, message);
   }
   const object = { kind: secretKeyRef ? "Secret" : "ConfigMap", namespace, name } as const;
   return readOnce(object, opts).apply((data) =>

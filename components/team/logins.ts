@@ -1,7 +1,7 @@
 import type { Input } from "@pulumi/pulumi";
 import { DEFAULT_SERVER } from "../../provider/postgres/resolve-server";
+import { isPending } from "../../provider/resources/inputs";
 import { LEVELS } from "../../provider/spec/levels";
-import { isPending } from "../check-args";
 import type { TeamArgs, TeamMemberArgs } from "./args";
 
 /** A member's lists whose entries each belong to one server. */

@@ -1,8 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
 import { DEFAULT_SERVER } from "../../provider/postgres/resolve-server";
+import { isPending } from "../../provider/resources/inputs";
 import { User, type UserArgs } from "../../provider/resources/user";
 import { faultsError } from "../../provider/spec/faults";
-import { isPending } from "../check-args";
 import type { TeamArgs } from "./args";
 import { entryFaults } from "./limits";
 import { ENTRY_LISTS, type TeamLogin } from "./logins";

@@ -2,11 +2,11 @@
 
 import { NO_LEDGER, readLedger } from "../ledger/read";
 import { readCluster } from "../postgres/read-cluster";
-import { addressOf } from "../postgres/resolve-server";
 import type { Session } from "../reconciler/session";
 import { isLive, SyncPass } from "../reconciler/sync-pass";
 import { readConnections } from "../rotation/logins";
 import { pairNotices } from "../rotation/notices";
+import { addressOf } from "../spec/server";
 import { named } from "../util/text";
 import { UserError } from "../util/user-error";
 import { fault, ok, warning, type Check } from "./check";

@@ -1,6 +1,6 @@
 import type { Catalog } from "../plan/catalog";
 import type { Snapshot } from "../plan/claim";
-import { isPlatformRole, PLATFORM_DATABASES } from "../plan/platform";
+import { isPlatformRole, isReservedDatabase } from "../plan/platform";
 import { reach } from "../plan/role-graph";
 import { suggestion } from "../util/nearest-word";
 import { named } from "../util/text";
@@ -29,9 +29,10 @@ function checkNames(option: string, names: readonly string[], known: readonly st
 
 export function databasesToDump({ catalog, ledger }: Snapshot, filter: DumpFilter): string[] {
   const all = [...catalog.databases.values()]
-    .filter(({ name, isTemplate }) => !isTemplate && !PLATFORM_DATABASES.includes(name))
-    .map(({ name }) => name)
-    .filter((name) => name !== "*" && !(ledger.dedicated && name === ledger.database));
+    .filter(
+      ({ name, isTemplate }) => !isTemplate && name !== "*" && !isReservedDatabase(name, ledger),
+    )
+    .map(({ name }) => name);
   checkNames("database", filter.databases ?? [], all);
   return all.filter((name) => filter.databases?.includes(name) !== false);
 }

@@ -1,8 +1,7 @@
-import { holds, type Catalog } from "../plan/catalog";
+import { heldPrivileges, type Catalog } from "../plan/catalog";
 import { isPlatformRole, isPlatformSchema } from "../plan/platform";
 import { builtInDefaults } from "../plan/simulate-acl";
 import { PUBLIC } from "../spec/fields";
-import { privilegesOf } from "../spec/object-kinds";
 import { groupsOf, keyOf, unique } from "../util/collections";
 import { mergedOn, targetArgs } from "./grants";
 import type { DumpedArgs } from "./resource";
@@ -30,10 +29,8 @@ export function futureGrantsOfOthers(database: string, catalog: Catalog): Dumped
         .map(({ grantee }) => grantee)
         .filter((it) => it !== creator && isPlatformCreator(it, catalog));
       return unique([PUBLIC, ...others]).flatMap((role) => {
-        const usual = privilegesOf(kind).filter((it) =>
-          holds(builtInDefaults({ kind, creator, schema }), role, it),
-        );
-        const held = privilegesOf(kind).filter((it) => holds(acl, role, it));
+        const usual = heldPrivileges(builtInDefaults({ kind, creator, schema }), role, kind);
+        const held = heldPrivileges(acl, role, kind);
         const exclusive = usual.some((it) => !held.includes(it));
         const privileges = held.filter((it) => !usual.includes(it));
         return exclusive || privileges.length > 0

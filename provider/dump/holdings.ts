@@ -40,15 +40,9 @@ function placeOf(database: string | undefined, dumped: Dumped): PlaceHoldings {
   const holdings = new Map<string, HeldPrivilege & { role: string }>();
   const holdingOf = (kind: ObjectKind, entry: AclEntry): HeldPrivilege => {
     const { grantee: role, privilege, grantOption } = entry;
-    const empty = {
-      role,
-      kind,
-      privilege,
-      grantOption,
-      groups: new Set<ObjectGroup>(),
-      defaults: [],
-    };
-    return entryOf(holdings, keyOf(role, kind, privilege, grantOption), () => empty);
+    return entryOf(holdings, keyOf(role, kind, privilege, grantOption), () => {
+      return { role, kind, privilege, grantOption, groups: new Set(), defaults: [] };
+    });
   };
   for (const group of groups) {
     const granted = group.acl.filter(({ grantee }) => grantee !== group.owner);

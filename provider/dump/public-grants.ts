@@ -1,7 +1,7 @@
-import { holds, type Catalog, type ObjectGroup } from "../plan/catalog";
+import { heldPrivileges, type Catalog, type ObjectGroup } from "../plan/catalog";
 import { isPlatformSchema } from "../plan/platform";
 import { PUBLIC } from "../spec/fields";
-import { privilegesOf, publicPrivilegesOf } from "../spec/object-kinds";
+import { publicPrivilegesOf } from "../spec/object-kinds";
 import { groupsOf, keyOf } from "../util/collections";
 import { mergedOn, targetArgs } from "./grants";
 import type { PlaceHoldings } from "./holdings";
@@ -37,7 +37,7 @@ export function publicGrants(
       const [name = ""] = group.names;
       const usual =
         kind === "database" && isClosed ? [] : publicPrivilegesOf(kind, name, catalog.version);
-      const held = privilegesOf(kind).filter((it) => holds(group.acl, PUBLIC, it));
+      const held = heldPrivileges(group.acl, PUBLIC, kind);
       const exclusive = usual.some((privilege) => !held.includes(privilege));
       const privileges = exclusive ? held : held.filter((privilege) => !usual.includes(privilege));
       return exclusive || privileges.length > 0 ? [{ group, privileges, exclusive }] : [];

@@ -1,6 +1,6 @@
 import { LEVELS } from "../spec/levels";
 import { ROLE_SUFFIXES } from "../spec/service";
-import { entryOf, keyOf } from "../util/collections";
+import { entryOf, isMapping, keyOf, mapValues } from "../util/collections";
 import { Code, statementOf } from "./literal";
 import type { DumpedArgs, DumpedResource } from "./resource";
 
@@ -85,10 +85,8 @@ class Writer {
 
   private linked(value: unknown, field: string): unknown {
     if (Array.isArray(value)) return value.map((item) => this.linked(item, field));
-    if (typeof value === "object" && value !== null && !SETTINGS_FIELDS.includes(field)) {
-      return Object.fromEntries(
-        Object.entries(value).map(([key, it]) => [key, this.linked(it, key)]),
-      );
+    if (isMapping(value) && !SETTINGS_FIELDS.includes(field)) {
+      return mapValues(value, (it, key) => this.linked(it, key));
     }
     if (typeof value !== "string") return value;
     const isRole = ROLE_FIELDS.includes(field);

@@ -1,5 +1,6 @@
 import { settingsKey, type Catalog } from "../plan/catalog";
 import { maySecret } from "../plan/sql/setting-value";
+import { pickBy } from "../util/collections";
 import type { Dumped } from "./dumped";
 import { unlessEmpty } from "./resource";
 
@@ -18,8 +19,7 @@ export function whyLeftOut(
 
 export function settingsOf(catalog: Catalog, subject: Subject): Record<string, string> | undefined {
   const settings = catalog.settings.get(settingsKey(subject.role, subject.database)) ?? {};
-  const declared = Object.entries(settings).filter((it) => whyLeftOut(it, subject) === undefined);
-  return unlessEmpty(Object.fromEntries(declared));
+  return unlessEmpty(pickBy(settings, (it, name) => whyLeftOut([name, it], subject) === undefined));
 }
 
 export function databaseSettingsOf(

@@ -1,4 +1,4 @@
-import type { ObjectGroup } from "../plan/catalog";
+import { countNames, type ObjectGroup } from "../plan/catalog";
 import { OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
 import { groupsOf, keyOf, sortedBy, unique } from "../util/collections";
 import type { HeldPrivilege, PlaceHoldings } from "./holdings";
@@ -66,7 +66,7 @@ export function targetsOf(
       return [{ kind, schema, creators: creators.filter((it) => !owners.includes(it)).sort() }];
     }
     const granted = inside.filter((group) => held.has(group));
-    const count = granted.reduce((sum, { names }) => sum + names.length, 0);
+    const count = countNames(granted);
     const isWide = schema !== undefined || unique(granted.map((it) => it.schema)).length > 1;
     const hasNarrower = schema === undefined && defaults.length > 0;
     return isInSchemas && isWide && !hasNarrower && count >= FEWEST_FOR_WILDCARD

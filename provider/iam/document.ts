@@ -1,3 +1,4 @@
+import { sumOf } from "../util/collections";
 import { UserError } from "../util/user-error";
 import type { PolicyStatement } from "./statements";
 
@@ -5,15 +6,15 @@ import type { PolicyStatement } from "./statements";
 export const MAX_POLICY_SIZE = 6144;
 
 // Under the older version, IAM would read neither variables nor escapes.
-const render = (statements: readonly PolicyStatement[]): string =>
+export const policyJson = (statements: readonly object[]): string =>
   JSON.stringify({ Version: "2012-10-17", Statement: statements });
 
 /** The characters left for statements. `sizeOf` counts a comma after the last one, hence the 1. */
-export const POLICY_ROOM = MAX_POLICY_SIZE - render([]).length + 1;
+export const POLICY_ROOM = MAX_POLICY_SIZE - policyJson([]).length + 1;
 
 /** How much of `POLICY_ROOM` these take. Bytes are never fewer than what IAM counts. */
 export function sizeOf(statements: readonly PolicyStatement[]): number {
-  return statements.reduce((sum, it) => sum + Buffer.byteLength(JSON.stringify(it)) + 1, 0);
+  return sumOf(statements, (it) => Buffer.byteLength(JSON.stringify(it)) + 1);
 }
 
 export function policyDocument(statements: readonly PolicyStatement[]): string {
@@ -21,5 +22,5 @@ export function policyDocument(statements: readonly PolicyStatement[]): string {
   if (excess > 0) {
     throw new UserError(`A policy is ${excess} characters over IAM's ${MAX_POLICY_SIZE}.`);
   }
-  return render(statements);
+  return policyJson(statements);
 }

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { sumOf } from "../util/collections";
 import { counted, named } from "../util/text";
 import { UserError } from "../util/user-error";
 import { MAX_POLICY_SIZE, POLICY_ROOM, sizeOf } from "./document";
@@ -41,7 +42,7 @@ function spread(people: readonly Sized[], count: number): Sized[][] {
   return policies;
 }
 
-const totalOf = (people: readonly Sized[]): number => people.reduce((sum, it) => sum + it.size, 0);
+const totalOf = (people: readonly Sized[]): number => sumOf(people, (it) => it.size);
 
 function fits(people: readonly Sized[], count: number): boolean {
   return spread(people, count).every((policy) => totalOf(policy) <= POLICY_ROOM);

@@ -2,8 +2,8 @@ import { ledgerTable } from "../ledger/place";
 import { readLedger } from "../ledger/read";
 import { quoteText } from "../plan/sql/quote";
 import type { Pool } from "../postgres/pool";
-import { durationMs } from "../util/duration";
 import { timestamp } from "../spec/fields";
+import { DAY_MS, durationMs } from "../util/duration";
 import { named } from "../util/text";
 import { UserError } from "../util/user-error";
 import type { AuditAnswer, AuditRecord } from "./answers";
@@ -16,7 +16,6 @@ export interface AuditFilter {
   readonly until?: string | undefined;
 }
 
-const DAY_MS = 86_400_000;
 /** A far longer one would overflow the server's timestamps. */
 const LONGEST_AGE_MS = 365_000 * DAY_MS;
 

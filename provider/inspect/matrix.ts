@@ -1,6 +1,6 @@
 import { reviewedDatabases } from "../access/databases";
 import type { Pool } from "../postgres/pool";
-import { addressOf } from "../postgres/resolve-server";
+import { addressOf } from "../spec/server";
 import type { Matrix } from "./answers";
 import { LoginPairs } from "./pairs";
 import { Reach } from "./reach";

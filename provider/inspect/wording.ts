@@ -1,5 +1,5 @@
 import { OWN } from "../access/holdings";
-import type { ObjectGroup } from "../plan/catalog";
+import { countNames, type ObjectGroup } from "../plan/catalog";
 import { PUBLIC } from "../spec/fields";
 import { ALL_KINDS, OBJECT_KINDS, privilegesOf } from "../spec/object-kinds";
 import { groupsOf, keyOf } from "../util/collections";
@@ -36,9 +36,9 @@ function objectsText(
   if (schema === undefined) return `${nouns} ${listed}`;
   if (table !== undefined) return `${nouns} ${listed} of ${schema}.${table}`;
   if (names.length === 1) return `${noun} ${schema}.${listed}`;
-  const total = groups
-    .filter((it) => it.kind === kind && it.schema === schema && !it.internal)
-    .reduce((sum, it) => sum + it.names.length, 0);
+  const total = countNames(
+    groups.filter((it) => it.kind === kind && it.schema === schema && !it.internal),
+  );
   return names.length === total
     ? `all ${counted(total, noun)} of ${schema}`
     : `${nouns} ${listed} of ${schema}`;

@@ -1,7 +1,7 @@
 // The Lambda function of `RdsWatcher`: the watcher, run once a minute for as long as it has work.
 
-import { addressOf } from "../postgres/resolve-server";
 import { Session } from "../reconciler/session";
+import { addressOf } from "../spec/server";
 import { counted } from "../util/text";
 import { UserError } from "../util/user-error";
 import { Watcher, type WatcherStatus } from "../watch/watcher";

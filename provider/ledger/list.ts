@@ -46,17 +46,8 @@ function listed(claim: Claim, now: number): ListedClaim {
   const edge = edgesOf([claim]).find(({ at }) => at > now);
   const next = edge ? { type: edge.type, at: new Date(edge.at).toISOString() } : null;
   const unfinished = claim.unfinished !== undefined;
-  return {
-    id,
-    stack,
-    source,
-    kind: spec.kind,
-    name: subjectOf(spec),
-    state,
-    unfinished,
-    next,
-    spec,
-  };
+  const name = subjectOf(spec);
+  return { id, stack, source, kind: spec.kind, name, state, unfinished, next, spec };
 }
 
 /** Oldest first; nothing if there is no ledger. */

@@ -3,10 +3,9 @@ import { backendsWhere, describeBackends, type Backend } from "../postgres/backe
 import { APPLICATION_NAME } from "../postgres/client";
 import type { Connection } from "../postgres/connection";
 import { codeOf, isServerError, sentenceOf, SQLSTATE } from "../postgres/errors";
-import type { Pool } from "../postgres/pool";
 import { Blocked, waitFor } from "../postgres/lock-waits";
-import { addressOf } from "../postgres/resolve-server";
-import type { LedgerPlace } from "../spec/server";
+import type { Pool } from "../postgres/pool";
+import { addressOf, type LedgerPlace } from "../spec/server";
 import { named } from "../util/text";
 import { UserError } from "../util/user-error";
 import { migrationsFrom } from "./migrations";

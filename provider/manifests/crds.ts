@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { groupBy } from "../util/collections";
+import { groupBy, mapValues } from "../util/collections";
 import { KINDS, MANIFEST_KINDS, type ManifestKind } from "./kinds";
 import { statusSchema } from "./status";
 
@@ -59,13 +59,10 @@ const AMENDMENTS: Readonly<Record<string, (schema: Schema) => Schema>> = {
  */
 function structural({ additionalProperties: _closed, ...schema }: Schema, path: string): Schema {
   const { properties, items } = schema;
-  const fields = Object.entries(properties ?? {}).map(([key, field]): [string, Schema] => [
-    key,
-    structural(field, `${path}.${key}`),
-  ]);
+  const fields = mapValues(properties ?? {}, (field, key) => structural(field, `${path}.${key}`));
   const plain = {
     ...schema,
-    ...(properties && { properties: Object.fromEntries(fields), ...KEEPS_UNKNOWN }),
+    ...(properties && { properties: fields, ...KEEPS_UNKNOWN }),
     ...(items && { items: structural(items, `${path}[]`) }),
   };
   return AMENDMENTS[path.replaceAll("[].", ".")]?.(plain) ?? plain;

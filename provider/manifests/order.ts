@@ -1,6 +1,7 @@
-import { entryOf, keyOf, unique } from "../util/collections";
+import { listedNames } from "../spec/fields";
 import { partsOf, subjectType } from "../spec/kinds";
 import type { Spec } from "../spec/spec";
+import { entryOf, keyOf, unique } from "../util/collections";
 import type { Unordered } from "./conflicts";
 import type { TranslatedResource } from "./translation";
 
@@ -20,7 +21,7 @@ function provided(spec: Spec): Prerequisite[] {
 
 function needed(spec: Spec): Prerequisite[] {
   const { roles, grants, entries } = partsOf(spec);
-  const databases = grants.flatMap(({ database }) => (Array.isArray(database) ? database : []));
+  const databases = grants.flatMap(({ database }) => listedNames(database));
 
   return [
     ...Object.values(roles).flatMap((names) => names.map((name): Prerequisite => ["role", name])),

@@ -2,7 +2,7 @@ import { distance } from "fastest-levenshtein";
 import * as z from "zod";
 import { parse, type Fault, type Parsed } from "../spec/faults";
 import { strict } from "../spec/fields";
-import { isMapping } from "../util/collections";
+import { isMapping, mapValues, pickBy } from "../util/collections";
 import { suggestion } from "../util/nearest-word";
 import { named } from "../util/text";
 import { objectName } from "./fields";
@@ -36,11 +36,8 @@ const NARROWING = ["databases", "schema", "table"];
 export function withoutNulls(value: unknown, kept: readonly string[] = []): unknown {
   if (Array.isArray(value)) return value.map((item) => withoutNulls(item, kept));
   if (!isMapping(value)) return value;
-  return Object.fromEntries(
-    Object.entries(value)
-      .filter(([key, field]) => field !== null || kept.includes(key))
-      .map(([key, field]) => [key, withoutNulls(field, kept)]),
-  );
+  const fields = pickBy(value, (field, key) => field !== null || kept.includes(key));
+  return mapValues(fields, (field) => withoutNulls(field, kept));
 }
 
 /** The fault in a type that is nearly one of ours. Other operators have kinds of the same names. */

@@ -1,10 +1,25 @@
 import { groupsIn } from "../access/databases";
-import { isSystemSchema, type Acl, type Catalog, type ObjectGroup } from "../plan/catalog";
+import {
+  countNames,
+  heldPrivileges,
+  isSystemSchema,
+  type Acl,
+  type Catalog,
+  type ObjectGroup,
+} from "../plan/catalog";
 import { isPlatformRole, isPlatformSchema } from "../plan/platform";
 import { builtInDefaults } from "../plan/simulate-acl";
 import { PUBLIC } from "../spec/fields";
-import { privilegesOf, publicPrivilegesOf, type ObjectKind } from "../spec/object-kinds";
-import { entryOf, groupBy, groupsOf, keyOf, unique, type NonEmpty } from "../util/collections";
+import { publicPrivilegesOf, type ObjectKind } from "../spec/object-kinds";
+import {
+  entryOf,
+  groupBy,
+  groupsOf,
+  keyOf,
+  sumOf,
+  unique,
+  type NonEmpty,
+} from "../util/collections";
 import { DEFAULTS_KEY, SECTIONS } from "./sections";
 import { targetText } from "./targets";
 
@@ -40,11 +55,9 @@ function holdingsOf(
   const byRole = groupBy(acl, ({ grantee }) => grantee);
   return unique([...byRole.keys(), PUBLIC]).flatMap((role): RolePrivileges[] => {
     const entries = byRole.get(role) ?? [];
-    const having = (needsOption: boolean): string[] =>
-      privilegesOf(kind).filter((privilege) =>
-        entries.some((it) => it.privilege === privilege && (it.grantOption || !needsOption)),
-      );
-    const [all, grantable] = [having(false), having(true)];
+    const withOption = entries.filter((it) => it.grantOption);
+    const all = heldPrivileges(entries, role, kind);
+    const grantable = heldPrivileges(withOption, role, kind);
     if (role === PUBLIC) {
       const exclusive = ofPublic.some((privilege) => !all.includes(privilege));
       const differs = exclusive || all.length > ofPublic.length;
@@ -79,11 +92,11 @@ function entriesAt(
     }
   }
   const { key: section, hasWildcard } = SECTIONS[kind];
-  const total = groups.reduce((sum, { names }) => sum + names.length, 0);
+  const total = countNames(groups);
   // Only some of a system schema's objects were read.
   const mayCoverAll = hasWildcard && total > 1 && !isSystemSchema(schema ?? "");
   return [...held.values()].map(({ names, ...holding }) => {
-    const count = names.reduce((sum, { length }) => sum + length, 0);
+    const count = sumOf(names, ({ length }) => length);
     const listed = mayCoverAll && count === total ? [undefined] : names.flat();
     const targets = listed.map((name) => targetText({ database, schema, table, name }, kind));
     return { ...holding, section, kind, targets };

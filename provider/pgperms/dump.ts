@@ -1,10 +1,10 @@
-import { Document, isScalar, isSeq, visit } from "../libraries/yaml";
 import { mergedByRole } from "../access/role-paths";
 import type { DumpFilter } from "../dump/dumped";
 import { shortened, unless, unlessEmpty } from "../dump/resource";
 import { unmanageableWarnings } from "../dump/unmanageable";
+import { Document, isScalar, isSeq, visit } from "../libraries/yaml";
 import { isSystemSchema, type Catalog, type Role } from "../plan/catalog";
-import { isPlatformRole, isPlatformSchema, PLATFORM_DATABASES } from "../plan/platform";
+import { isPlatformRole, isPlatformSchema, isReservedDatabase } from "../plan/platform";
 import { PUBLIC } from "../spec/fields";
 import { privilegesOf } from "../spec/object-kinds";
 import type { LedgerPlace } from "../spec/server";
@@ -36,8 +36,7 @@ export function listedDatabases(
   return [...catalog.databases.values()]
     .filter(({ allowsConnections, isTemplate }) => allowsConnections && !isTemplate)
     .map(({ name }) => name)
-    .filter((name) => !PLATFORM_DATABASES.includes(name))
-    .filter((name) => !(ledger.dedicated && name === ledger.database));
+    .filter((name) => !isReservedDatabase(name, ledger));
 }
 
 function membershipsOf({ name, inherit }: Role, catalog: Catalog): unknown[] {

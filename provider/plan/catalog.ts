@@ -1,6 +1,6 @@
 import type { Locale } from "../spec/database";
-import type { ObjectKind } from "../spec/object-kinds";
-import { keyOf } from "../util/collections";
+import { privilegesOf, type ObjectKind } from "../spec/object-kinds";
+import { keyOf, sumOf } from "../util/collections";
 
 /** What a server holds at one moment. It is never changed in place. */
 export interface Catalog {
@@ -231,6 +231,11 @@ export function holds(acl: Acl, grantee: string, privilege: string): boolean {
   return acl.some((entry) => entry.grantee === grantee && entry.privilege === privilege);
 }
 
+/** In the order that SQL lists them. */
+export function heldPrivileges(acl: Acl, grantee: string, kind: ObjectKind): string[] {
+  return privilegesOf(kind).filter((privilege) => holds(acl, grantee, privilege));
+}
+
 /** The role behind an owner: from 15 on, schema `public` belongs to whoever owns the database. */
 export function realOwner(catalog: Catalog, database: string | undefined, owner: string): string {
   if (owner !== "pg_database_owner" || database === undefined) return owner;
@@ -246,4 +251,8 @@ export function schemaOwner(
     .get(database)
     ?.groups.find(({ kind, names }) => kind === "schema" && names.includes(schema));
   return group && realOwner(catalog, database, group.owner);
+}
+
+export function countNames(groups: readonly Pick<ObjectGroup, "names">[]): number {
+  return sumOf(groups, ({ names }) => names.length);
 }

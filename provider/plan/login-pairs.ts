@@ -46,14 +46,7 @@ function copiedSettings([first, second]: Pair, catalog: Catalog): Change[] {
     const differs = (name: string): boolean => !isSameSetting(name, wanted[name], held[name]);
     return unique([...Object.keys(wanted), ...Object.keys(held)])
       .filter((name) => (name !== "role" || database !== undefined) && differs(name))
-      .map((name): Change => ({
-        type: "setting",
-        role,
-        database,
-        name,
-        value: wanted[name],
-        cause,
-      }));
+      .map((name) => ({ type: "setting", role, database, name, value: wanted[name], cause }));
   });
 }
 

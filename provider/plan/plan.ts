@@ -97,10 +97,8 @@ export function plan(snapshot: Snapshot, options: PlanOptions): Plan {
 
 /** The catalog as a plan would leave it. */
 export function afterPlan(catalog: Catalog, { statements }: Plan): Catalog {
-  return simulate(
-    catalog,
-    statements.map(({ change }) => change),
-  );
+  const changes = statements.map(({ change }) => change);
+  return simulate(catalog, changes);
 }
 
 function reportUnreadable(

@@ -1,3 +1,4 @@
+import type { LedgerPlace } from "../spec/server";
 import { isSystemSchema, type Catalog } from "./catalog";
 
 /** What a managed service keeps for itself on each of its servers. */
@@ -84,6 +85,11 @@ export const AS_GOOD_AS_SUPERUSER: readonly string[] = [
 
 /** On RDS, a login that reaches this role can no longer use its password. */
 export const RDS_IAM = "rds_iam";
+
+/** The database is the platform's, or exists for the ledger alone. */
+export function isReservedDatabase(name: string, ledger: LedgerPlace): boolean {
+  return PLATFORM_DATABASES.includes(name) || (ledger.dedicated && name === ledger.database);
+}
 
 /** The name alone shows that the role is PostgreSQL's or a platform's. */
 export function isBrandedRole(role: string): boolean {

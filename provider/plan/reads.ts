@@ -1,18 +1,18 @@
 // Decides how much of a server must be read for a plan, since reading is most of a run's cost.
 
-import { partsOf, subjectRoles } from "../spec/kinds";
-import { PUBLIC } from "../spec/fields";
+import { listedNames, PUBLIC } from "../spec/fields";
 import { kindOf, objectsOf } from "../spec/grant";
+import { partsOf, subjectRoles } from "../spec/kinds";
 import { ALL_KINDS, OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
 import type { DatabaseSpec, Spec } from "../spec/spec";
+import { unique } from "../util/collections";
 import { isSystemSchema, type ReadDetail } from "./catalog";
 import { isDatabaseClaim, isRoleSpec, specsOf, type Snapshot } from "./claim";
-import { unique } from "../util/collections";
-import type { Scope } from "./scope";
-import { isPlatformRole, PLATFORM_DATABASES } from "./platform";
-import { ScopeFilter } from "./scope-filter";
 import { databasesOf } from "./desired/database-rules";
-import { ignoreProblems, desiredOf, type Desired } from "./desired/desired";
+import { desiredOf, ignoreProblems, type Desired } from "./desired/desired";
+import { isPlatformRole, PLATFORM_DATABASES } from "./platform";
+import type { Scope } from "./scope";
+import { ScopeFilter } from "./scope-filter";
 
 /** A database whose contents a plan needs, and for which claims. */
 export interface DatabaseRead {
@@ -123,8 +123,7 @@ export function detailToRead({ claims }: Pick<Snapshot, "claims">, more: Spec[] 
   const specs = [...specsOf(claims), ...more];
   const grants = specs.flatMap((spec) => partsOf(spec).grants);
   const others = specs.some(ownsObjects);
-  const listed = (names: string | string[] | undefined): string[] =>
-    Array.isArray(names) ? names : [];
+
   const insertsIntoSome = grants.some(
     (grant) =>
       grant.implied &&
@@ -133,11 +132,11 @@ export function detailToRead({ claims }: Pick<Snapshot, "claims">, more: Spec[] 
       (objectsOf(grant) !== "*" || !grant.future),
   );
   return {
-    systemSchemas: unique(grants.flatMap(({ schema }) => listed(schema)))
+    systemSchemas: unique(grants.flatMap(({ schema }) => listedNames(schema)))
       .filter(isSystemSchema)
       .sort(),
     columnsOf: unique(
-      grants.flatMap(({ columns, table }) => (columns ? listed(table) : [])),
+      grants.flatMap(({ columns, table }) => (columns ? listedNames(table) : [])),
     ).sort(),
     others,
     largeObjects: others || grants.some((grant) => kindOf(grant) === "largeObject"),

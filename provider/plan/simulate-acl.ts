@@ -1,6 +1,13 @@
 import { PUBLIC } from "../spec/fields";
 import { OBJECT_KINDS, privilegesOf, type ObjectKind } from "../spec/object-kinds";
-import type { Acl, AclEntry, Contents, DefaultAcl, ObjectGroup } from "./catalog";
+import {
+  defaultsKey,
+  type Acl,
+  type AclEntry,
+  type Contents,
+  type DefaultAcl,
+  type ObjectGroup,
+} from "./catalog";
 import type { ChangeOf, PrivilegeAction } from "./change";
 
 export function aclOf(grantor: string, grantee: string, privileges: readonly string[]): AclEntry[] {
@@ -118,9 +125,7 @@ export function defaultsAfter(
   action: PrivilegeAction,
 ): DefaultAcl[] {
   const { kind, schema, owner: creator } = action.target;
-  const row = defaults.find(
-    (it) => it.kind === kind && it.creator === creator && it.schema === schema,
-  );
+  const row = defaults.find((it) => defaultsKey(it) === defaultsKey({ kind, creator, schema }));
   const acl = aclAfter(row?.acl ?? builtInDefaults({ kind, creator, schema }), action);
   return [...defaults.filter((other) => other !== row), { kind, creator, schema, acl }];
 }

@@ -1,9 +1,8 @@
 import { createReadStream, statSync } from "node:fs";
-import type { ServerSpec } from "../spec/server";
+import { addressOf, type ServerSpec } from "../spec/server";
 import { named } from "../util/text";
 import { messageOf } from "../util/user-error";
 import { LoginRefused, SQLSTATE } from "./errors";
-import { addressOf } from "./resolve-server";
 
 /** Finding credentials may cost a call to AWS, so a signer serves the connections of a minute. */
 const SIGNER_MS = 60_000;

@@ -1,8 +1,7 @@
-import type { ServerSpec } from "../spec/server";
+import { addressOf, type ServerSpec } from "../spec/server";
 import { named, oneLine } from "../util/text";
 import { messageOf, UserError } from "../util/user-error";
 import { codeOf, isServerError, LoginRefused, sentenceOf, SQLSTATE } from "./errors";
-import { addressOf } from "./resolve-server";
 import type { NetworkRoute } from "./route";
 
 /** PgBouncer gives one code for every refusal, and PAM, which checks RDS's tokens, a general one. */

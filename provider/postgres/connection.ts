@@ -1,11 +1,10 @@
 import type { Client, QueryResult } from "pg";
-import type { ServerSpec } from "../spec/server";
+import { addressOf, type ServerSpec } from "../spec/server";
 import { oneLine } from "../util/text";
 import { messageOf } from "../util/user-error";
 import { CannotConnect } from "./dial";
 import { codeOf, isServerError, SQLSTATE, Unreachable } from "./errors";
 import { retryWhileBlocked } from "./lock-waits";
-import { addressOf } from "./resolve-server";
 import { localSettings } from "./trusted-settings";
 
 /** For statements that copy or move data, and so may be silent for long. */

@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import pRetry from "p-retry";
-import type { ServerSpec } from "../spec/server";
+import { addressOf, type ServerSpec } from "../spec/server";
 import { UserError } from "../util/user-error";
 import { adminPassword } from "./admin-password";
 import { createClient } from "./client";
@@ -9,7 +9,6 @@ import { Connection } from "./connection";
 import { dial } from "./dial";
 import { codeOf, SQLSTATE } from "./errors";
 import { PasswordSecret } from "./password-secret";
-import { addressOf } from "./resolve-server";
 import { NetworkRoute } from "./route";
 import { transportsOf, type Transport } from "./tls";
 import { startupOptions } from "./trusted-settings";

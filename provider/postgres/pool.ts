@@ -3,12 +3,12 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
-import { ledgerPlace, type LedgerPlace, type ServerSpec } from "../spec/server";
+import { addressOf, ledgerPlace, type LedgerPlace, type ServerSpec } from "../spec/server";
 import { isLostConnection, OnStandby, type Connection } from "./connection";
 import { Connector } from "./connector";
 import { isServerError, LoginRefused, Unreachable } from "./errors";
 import { asTask } from "./progress";
-import { addressOf } from "./resolve-server";
+import { resolveServer } from "./resolve-server";
 
 /** An idle connection to a service's database would stop others from copying or dropping it. */
 const IDLE_MS = 500;
@@ -218,4 +218,12 @@ export async function withPool<Result>(
   } finally {
     await pool.closeIdle();
   }
+}
+
+/** The same for the library's functions, whose `server` is a name in the environment or an object. */
+export async function withServer<Result>(
+  { server }: { readonly server?: unknown },
+  work: (pool: Pool) => Promise<Result>,
+): Promise<Result> {
+  return withPool(resolveServer(server, { env: process.env }), work);
 }

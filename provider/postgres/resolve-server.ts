@@ -1,8 +1,8 @@
 import { userInfo } from "node:os";
 import { parseOrThrow } from "../spec/faults";
-import { isMapping } from "../util/collections";
+import { wholeServerSchema, type ServerSpec } from "../spec/server";
+import { isMapping, pickBy } from "../util/collections";
 import { suggestion } from "../util/nearest-word";
-import { wholeServerSchema, type Address, type ServerSpec } from "../spec/server";
 import { named } from "../util/text";
 import { UserError } from "../util/user-error";
 
@@ -103,10 +103,8 @@ export function overrideOf(env: Env, fields: Fields, name?: string): Fields | un
 /** With `null`, an override does without the config's tunnel or proxy. */
 function parseServer(fields: Fields, subject: string): ServerSpec {
   const { tunnel, proxy, ...rest } = fields;
-  const route = Object.entries({ tunnel, proxy }).filter(
-    ([, it]) => it !== null && it !== undefined,
-  );
-  return parseOrThrow(wholeServerSchema, { ...rest, ...Object.fromEntries(route) }, subject);
+  const route = pickBy({ tunnel, proxy }, (it) => it !== null);
+  return parseOrThrow(wholeServerSchema, { ...rest, ...route }, subject);
 }
 
 /** The server that a name or an object stands for. There is no default host. */
@@ -134,11 +132,6 @@ export function resolveServer(input: unknown, sources: ServerSources): ServerSpe
 /** Whether a host is this machine: a socket's folder, or loopback. */
 export function isLocalHost(host: string): boolean {
   return /^(\/.*|localhost|127(\.\d+){3}|::1)$/.test(host);
-}
-
-/** A server as a message names it. */
-export function addressOf({ host, port }: Address): string {
-  return `${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
 /** The stack's servers. Only with none in its config do the variables of a shell count. */

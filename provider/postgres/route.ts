@@ -1,9 +1,8 @@
 import type { Socket } from "node:net";
-import type { Address, ServerSpec } from "../spec/server";
+import { addressOf, type Address, type ServerSpec } from "../spec/server";
 import { oneLine } from "../util/text";
 import { messageOf } from "../util/user-error";
 import { CannotConnect, connectTo } from "./dial";
-import { addressOf } from "./resolve-server";
 import { Tunnel } from "./tunnel";
 
 function addressIn({ hostname, port }: URL): Address {

@@ -1,15 +1,28 @@
 import type { Claim, Snapshot } from "../plan/claim";
 import { keptPrivileges } from "../plan/desired/kept";
+import { scopeOf, type Scope } from "../plan/scope";
 import { UserError } from "../util/user-error";
 import { admit, type Admission } from "./admit";
 import type { Request } from "./request";
+
+/** Requests that were admitted together, and what to plan for them. */
+export interface Batch {
+  /** With their claims in it. */
+  readonly snapshot: Snapshot;
+  readonly admissions: readonly Admission[];
+  /** The creates and updates among them. */
+  readonly written: readonly Admission[];
+  readonly scope: Scope;
+  /** The ids of the claims whose password is to be set. */
+  readonly passwords: ReadonlySet<string>;
+}
 
 /** Admits requests in turn. One that is refused is left out, and `refuse` hears why. */
 export function admitEach(
   requests: readonly Request[],
   before: Snapshot,
   refuse: (request: Request, message: string) => void,
-): { snapshot: Snapshot; admissions: Admission[] } {
+): Batch {
   let snapshot = before;
   const admissions: Admission[] = [];
   for (const request of requests) {
@@ -22,7 +35,10 @@ export function admitEach(
       refuse(request, error.message);
     }
   }
-  return { snapshot, admissions };
+  const written = admissions.filter(({ request }) => request.type !== "delete");
+  const scope = scopeOf(claimsOf(admissions, snapshot));
+  const passwords = new Set(admissions.flatMap((it) => (it.sendsPassword ? it.claimIds : [])));
+  return { snapshot, admissions, written, scope, passwords };
 }
 
 /** The claims whose changes must succeed for some admitted requests to succeed. */

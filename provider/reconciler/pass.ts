@@ -2,23 +2,23 @@ import type { Ledger } from "../ledger/read";
 import type { LedgerWriter } from "../ledger/writer";
 import type { Problem } from "../plan/change";
 import { isActive, isRoleSpec, type Snapshot } from "../plan/claim";
-import { unique } from "../util/collections";
-import { scopeOf, inScope, type Scope } from "../plan/scope";
 import { plan, type Plan } from "../plan/plan";
 import { rolesToTrace } from "../plan/reads";
+import { inScope, scopeOf } from "../plan/scope";
 import { describeLosses } from "../plan/sql/describe";
 import { sentenceOf } from "../postgres/errors";
 import type { Pool } from "../postgres/pool";
 import { readCluster } from "../postgres/read-cluster";
 import { passwordToSend } from "../postgres/scram";
 import { secondClaimOf } from "../spec/rotation";
+import { unique } from "../util/collections";
 import type { Admission } from "./admit";
-import { admitEach, claimsOf, withKept } from "./batch";
+import { admitEach, claimsOf, withKept, type Batch } from "./batch";
 import { Convergence } from "./converge";
 import { LedgerJournal } from "./journal";
+import { snapshotOf, withContents, withLaterContents } from "./read-snapshot";
 import type { Request, WriteResult } from "./request";
 import { settle } from "./settle";
-import { snapshotOf, withContents, withLaterContents } from "./read-snapshot";
 
 export const NOTHING_DONE: WriteResult = {
   errors: [],
@@ -26,13 +26,6 @@ export const NOTHING_DONE: WriteResult = {
   isClaimed: false,
   password: "untouched",
 };
-
-interface Batch {
-  readonly snapshot: Snapshot;
-  readonly admissions: readonly Admission[];
-  readonly scope: Scope;
-  readonly plan: Plan;
-}
 
 function isAbout({ claimIds }: Admission, claims: readonly string[]): boolean {
   return claims.some((id) => claimIds.includes(id));
@@ -93,9 +86,7 @@ export class Pass {
     );
     const trace = unique([...rolesToTrace(ledger, scopeOf(affected)), ...declared]);
     const before = snapshotOf(this.pool, ledger, await readCluster(this.pool, trace));
-    const { snapshot, admissions, scope, plan: first } = await this.admitAll(before);
-
-    const written = admissions.filter(({ request }) => request.type !== "delete");
+    const { snapshot, admissions, written, scope, first } = await this.admitAll(before);
     const wider = await withLaterContents(this.pool, snapshot, claimsOf(written, snapshot));
     const convergence = new Convergence(this.pool, withKept(wider, written, ledger.claims), {
       scope,
@@ -129,21 +120,20 @@ export class Pass {
   }
 
   /** Drops the requests that are refused, until the rest stand together. Nothing is written. */
-  private async admitAll(before: Snapshot): Promise<Batch> {
+  private async admitAll(before: Snapshot): Promise<Batch & { first: Plan }> {
     const open = this.requests.filter((it) => !this.results.has(it));
-    const { snapshot: admitted, admissions } = admitEach(open, before, (request, message) => {
+    const batch = admitEach(open, before, (request, message) => {
       this.results.set(request, { ...NOTHING_DONE, errors: [message] });
     });
-    const scope = scopeOf(claimsOf(admissions, admitted));
-    const snapshot = await withContents(this.pool, admitted, scope);
-    const passwords = new Set(admissions.flatMap((it) => (it.sendsPassword ? it.claimIds : [])));
-    const planned = plan(snapshot, { scope, passwords });
+    const { admissions, scope, passwords } = batch;
+    const snapshot = await withContents(this.pool, batch.snapshot, scope);
+    const first = plan(snapshot, { scope, passwords });
     const decided = this.results.size;
     for (const admission of admissions) {
-      const errors = refusalsOf(admission, planned.problems);
+      const errors = refusalsOf(admission, first.problems);
       if (errors.length > 0) this.results.set(admission.request, { ...NOTHING_DONE, errors });
     }
-    if (this.results.size === decided) return { snapshot, admissions, scope, plan: planned };
+    if (this.results.size === decided) return { ...batch, snapshot, first };
     return this.admitAll({ ...before, catalog: snapshot.catalog });
   }
 

@@ -1,9 +1,8 @@
 import type { Problem } from "../plan/change";
 import type { Snapshot } from "../plan/claim";
-import { scopeOf } from "../plan/scope";
 import { afterPlan, plan, type Plan } from "../plan/plan";
 import type { Statement } from "../plan/sql/statement";
-import { admitEach, claimsOf, withKept } from "./batch";
+import { admitEach, withKept } from "./batch";
 import type { Request } from "./request";
 import { settle } from "./settle";
 
@@ -21,15 +20,11 @@ export function rehearse(before: Snapshot, waves: readonly (readonly Request[])[
   let statements: Statement[] = [];
   const problems: Problem[] = [];
   for (const wave of waves.filter(({ length }) => length > 0)) {
-    const earlier = snapshot.claims;
-    const { admissions, snapshot: admitted } = admitEach(wave, snapshot, ({ id }, message) => {
+    const batch = admitEach(wave, snapshot, ({ id }, message) => {
       problems.push({ severity: "refusal", claims: [id], message });
     });
-    const written = admissions.filter(({ request }) => request.type !== "delete");
-    snapshot = withKept(admitted, written, earlier);
-
-    const scope = scopeOf(claimsOf(admissions, snapshot));
-    const passwords = new Set(admissions.flatMap((it) => (it.sendsPassword ? it.claimIds : [])));
+    const { admissions, scope, passwords } = batch;
+    snapshot = withKept(batch.snapshot, batch.written, snapshot.claims);
     const planned = plan(snapshot, { scope, passwords, trustsCatalog: true });
     statements = statements.concat(planned.statements);
     problems.push(...planned.problems.filter((it) => it.claims.some((id) => scope.claims.has(id))));

@@ -2,15 +2,16 @@
 // on each live server, which is only read, and effective access is compared before and after.
 
 import { withPool } from "../postgres/pool";
-import { addressOf, type Env } from "../postgres/resolve-server";
+import type { Env } from "../postgres/resolve-server";
 import { ORPHAN_MARK } from "../resources/removals";
+import { addressOf } from "../spec/server";
 import { entryOf, groupsOf, keyOf, unique, uniqueBy } from "../util/collections";
 import { named } from "../util/text";
 import { UserError } from "../util/user-error";
 import { locateServer, type ServerLocation } from "./locate-server";
 import { operationsOf } from "./operations";
 import type { Preview } from "./read-preview";
-import { HAZARDS, type Findings, type AccessReport, type ServerReport } from "./report";
+import { HAZARDS, type AccessReport, type Findings, type ServerReport } from "./report";
 import type { LocatedOperation } from "./requests";
 import { reviewServer } from "./review-server";
 import { reviewUnread } from "./review-unread";

@@ -1,6 +1,7 @@
 import { FUTURE } from "../access/future-objects";
 import { OWN } from "../access/holdings";
 import type { Slice } from "../access/slices";
+import { countNames } from "../plan/catalog";
 import { ALL_KINDS, privilegesOf } from "../spec/object-kinds";
 import { groupsOf, keyOf, sortedBy, type NonEmpty } from "../util/collections";
 import type { Item } from "./report";
@@ -62,7 +63,7 @@ export function itemsOf(parts: readonly Part[], inventory: Inventory): Item[] {
   const kinds: readonly string[] = ALL_KINDS;
   return groupsOf(bySchema, (it) => keyOf(it.kind, it.internal, ...it.privileges))
     .flatMap((items) => {
-      const count = items.reduce((sum, { names }) => sum + names.length, 0);
+      const count = countNames(items);
       const isWhole =
         items.every(({ all, kind }) => all && count === inventory.get(kind)?.length) &&
         (count > 0 || items.length === inventory.get("schema")?.length);

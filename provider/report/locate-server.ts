@@ -1,5 +1,4 @@
 import {
-  addressOf,
   DEFAULT_SERVER,
   isLocalHost,
   libpqFields,
@@ -9,8 +8,8 @@ import {
   type Fields,
 } from "../postgres/resolve-server";
 import { UNKNOWN } from "../resources/props";
-import type { ServerSpec } from "../spec/server";
-import { isMapping } from "../util/collections";
+import { addressOf, type ServerSpec } from "../spec/server";
+import { isMapping, pickBy } from "../util/collections";
 import { named } from "../util/text";
 import { isHidden, MASKED } from "./hidden";
 import type { Operation } from "./operations";
@@ -70,10 +69,8 @@ export function locateServer(
 
   const isMasked = declared === MASKED || fields.host === MASKED;
   const { host, port } = old?.outputs ?? {};
-  const visible = Object.entries({ ...fields, ...(isMasked && { host, port }) });
-  const known = Object.fromEntries(
-    visible.filter(([key, it]) => it !== undefined && !isHidden(it) && mayPreviewGive(key, it)),
-  );
+  const visible = { ...fields, ...(isMasked && { host, port }) };
+  const known = pickBy(visible, (it, key) => !isHidden(it) && mayPreviewGive(key, it));
   const override = overrideOf(env, known, name);
   const usesLibpq =
     Boolean(env.PGHOST) &&

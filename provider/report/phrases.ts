@@ -1,4 +1,5 @@
 import { OWN } from "../access/holdings";
+import { countNames } from "../plan/catalog";
 import { OBJECT_KINDS } from "../spec/object-kinds";
 import { groupBy, groupsOf, keyOf, unique, type NonEmpty } from "../util/collections";
 import { someOf } from "../util/text";
@@ -37,7 +38,7 @@ function inSchemas(items: readonly Item[], style: TextStyle): string {
 
 /** `counts` is false for a line that stands for several databases, each with its own count. */
 function allOf(items: readonly Item[], noun: string, where: string, counts: boolean): string {
-  const count = items.reduce((sum, { names }) => sum + names.length, 0);
+  const count = countNames(items);
   const future = items.some((it) => it.future);
   if (!counts)
     return future ? `all ${noun}s${where}, present and future` : `all present ${noun}s${where}`;

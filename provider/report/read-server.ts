@@ -1,5 +1,6 @@
 import { reviewedDatabases } from "../access/databases";
 import { isRoleClaim, type Snapshot } from "../plan/claim";
+import { isReservedDatabase } from "../plan/platform";
 import { detailToRead } from "../plan/reads";
 import { IS_OWN } from "../postgres/backends";
 import type { Pool } from "../postgres/pool";
@@ -22,7 +23,7 @@ export function readConnected(pool: Pool): Promise<Connected[]> {
 
 /** The databases that hold users' objects. A membership can open any of them, managed or not. */
 export function usersDatabases({ catalog, ledger }: Snapshot): string[] {
-  return reviewedDatabases(catalog).filter((name) => !ledger.dedicated || name !== ledger.database);
+  return reviewedDatabases(catalog).filter((name) => !isReservedDatabase(name, ledger));
 }
 
 /** Reads those and the ledger's, in the detail that its claims and some new specs need. */

@@ -1,8 +1,8 @@
 import { isActive, subjectOf, type Claim, type Snapshot } from "../plan/claim";
 import { setPasswordSql } from "../plan/sql/role-sql";
-import { addressOf } from "../postgres/resolve-server";
 import type { Request } from "../reconciler/request";
 import { UNKNOWN } from "../resources/props";
+import { addressOf } from "../spec/server";
 import { unique } from "../util/collections";
 import { named } from "../util/text";
 import { unknown, type Connected } from "./hazards";

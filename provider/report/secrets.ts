@@ -2,7 +2,7 @@ import { subjectOf } from "../plan/claim";
 import { quoteName, quoteText } from "../plan/sql/quote";
 import type { Props } from "../resources/props";
 import type { Spec } from "../spec/spec";
-import { contains, isMapping } from "../util/collections";
+import { contains, isMapping, mapValues } from "../util/collections";
 import { oneLine } from "../util/text";
 import { MASKED } from "./hidden";
 
@@ -59,9 +59,7 @@ export function withoutSecrets<Value>(report: Value, secrets: readonly string[])
     if (typeof value === "string") return value.replace(pattern, MASKED);
     if (Array.isArray(value)) return value.map(mask);
     if (!isMapping(value)) return value;
-    return Object.fromEntries(
-      Object.entries(value).map(([key, it]) => [key, KEYWORDS.includes(key) ? it : mask(it)]),
-    );
+    return mapValues(value, (it, key) => (KEYWORDS.includes(key) ? it : mask(it)));
   };
   return mask(report) as Value;
 }

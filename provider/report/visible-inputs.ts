@@ -1,7 +1,7 @@
 import { faultsOf, UNKNOWN, type Props } from "../resources/props";
 import type { Declaration } from "../spec/declaration";
 import type { Spec } from "../spec/spec";
-import { isMapping } from "../util/collections";
+import { isMapping, mapValues, pickBy } from "../util/collections";
 import { isHidden, whyHidden } from "./hidden";
 
 /** As much of a resource's inputs as the preview shows. */
@@ -35,11 +35,9 @@ function patched(key: string, value: unknown, old: unknown): unknown {
   // No claim holds it, and leaving it out would turn it off.
   if (key === "rotation") return {};
   if (key !== "settings" || !isMapping(value)) return old;
-  const entries = Object.entries(value).flatMap(([name, it]) => {
-    const kept = isHidden(it) ? (isMapping(old) ? old[name.toLowerCase()] : undefined) : it;
-    return kept === undefined ? [] : [[name, kept] as const];
-  });
-  return Object.fromEntries(entries);
+  const oldValue = (name: string): unknown =>
+    isMapping(old) ? old[name.toLowerCase()] : undefined;
+  return pickBy(mapValues(value, (it, name) => (isHidden(it) ? oldValue(name) : it)));
 }
 
 /** `old` is what the resource declares until now, if that is known. */
@@ -74,8 +72,7 @@ export function visibleInputs(
   if (isDecisive) return { declaration: undefined, gaps };
   const hasPassword = (args.password ?? args.passwordHash) !== undefined;
   if (!hasPassword && isHidden(inputs.generatePassword)) args.generatePassword = true;
-  const defined = Object.entries(args).filter(([, value]) => value !== undefined);
-  const { declaration, faults } = faultsOf(Object.fromEntries(defined));
+  const { declaration, faults } = faultsOf(pickBy(args));
   if (declaration) return { declaration, gaps };
   const field = String(faults[0]?.path[0] ?? "an input");
   const fault = `${field} is not understood by this version of pgaccess`;

@@ -1,4 +1,5 @@
 import { isIPv6 } from "node:net";
+import { pickBy } from "../util/collections";
 
 /** All that an application needs to log in to one database. */
 export interface ConnectionDetails {
@@ -43,14 +44,8 @@ function encode(text: string): string {
   );
 }
 
-function defined(parameters: Parameters): Record<string, string> {
-  return Object.fromEntries(
-    Object.entries(parameters).filter((entry): entry is [string, string] => entry[1] !== undefined),
-  );
-}
-
 function query(parameters: Parameters): string {
-  const pairs = Object.entries(defined(parameters)).map(([key, text]) => `${key}=${encode(text)}`);
+  const pairs = Object.entries(pickBy(parameters)).map(([key, text]) => `${key}=${encode(text)}`);
   return pairs.length > 0 ? `?${pairs.join("&")}` : "";
 }
 
@@ -107,7 +102,7 @@ export function jdbcUrl(connection: ConnectionDetails): string {
 /** libpq's variables, and `DATABASE_URL`. */
 export function connectionEnv(connection: ConnectionDetails): Record<string, string> {
   const { sslmode, sslrootcert } = tlsParameters(connection);
-  return defined({
+  return pickBy({
     PGHOST: connection.host,
     PGPORT: String(connection.port),
     PGDATABASE: connection.database,
@@ -131,5 +126,5 @@ function sslOption(connection: ConnectionDetails): ClientConfig["ssl"] {
 
 export function clientConfig(connection: ConnectionDetails): ClientConfig {
   const { host, port, database, user, password } = connection;
-  return { host, port, database, user, ...defined({ password }), ssl: sslOption(connection) };
+  return { host, port, database, user, ...pickBy({ password }), ssl: sslOption(connection) };
 }

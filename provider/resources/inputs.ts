@@ -1,11 +1,15 @@
 import * as pulumi from "@pulumi/pulumi";
 import { LEVELS } from "../spec/levels";
 import { ALL_KINDS } from "../spec/object-kinds";
+import { isMapping, mapValues } from "../util/collections";
+
+export function isPending(value: unknown): value is pulumi.Output<unknown> | Promise<unknown> {
+  return pulumi.Output.isInstance(value) || value instanceof Promise;
+}
 
 /** Maps an input without making its known parts wait for its unknown ones. */
 function mapInput(input: unknown, map: (value: unknown) => unknown): unknown {
-  const isPending = pulumi.Output.isInstance(input) || input instanceof Promise;
-  return isPending ? pulumi.output(input).apply(map) : map(input);
+  return isPending(input) ? pulumi.output(input).apply(map) : map(input);
 }
 
 function mapFields(
@@ -13,12 +17,9 @@ function mapFields(
   keys: readonly string[],
   map: (value: unknown) => unknown,
 ): unknown {
-  return mapInput(input, (value) => {
-    if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
-    return Object.fromEntries(
-      Object.entries(value).map(([key, field]) => [key, keys.includes(key) ? map(field) : field]),
-    );
-  });
+  return mapInput(input, (value) =>
+    isMapping(value) ? mapValues(value, (it, key) => (keys.includes(key) ? map(it) : it)) : value,
+  );
 }
 
 /**

@@ -148,7 +148,7 @@ export class Lifecycle {
   }
 
   close(): Promise<void> {
-    return this.targets.sessions.close();
+    return this.targets.close();
   }
 
   private async checkCreate(declaration: Declaration | undefined, news: Props): Promise<void> {

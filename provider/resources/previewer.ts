@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import type { Plan } from "../plan/plan";
 import { LoginRefused, Unreachable } from "../postgres/errors";
-import { addressOf } from "../postgres/resolve-server";
 import { isBehind } from "../reconciler/admit";
 import type { Declare } from "../reconciler/request";
 import type { ServerCache } from "../reconciler/server-cache";
 import type { Declaration } from "../spec/declaration";
+import { addressOf } from "../spec/server";
 import { UserError } from "../util/user-error";
 import { expiryWarnings, pastStopWarnings } from "./expiry-warning";
 import type { OwnStack } from "./own-stack";

@@ -1,11 +1,10 @@
-import { addressOf, resolveServer, type ServerSources } from "../postgres/resolve-server";
+import { resolveServer, type ServerSources } from "../postgres/resolve-server";
 import type { Declare } from "../reconciler/request";
 import type { ServerCache } from "../reconciler/server-cache";
-import type { Session } from "../reconciler/session";
-import { Sessions } from "../reconciler/sessions";
+import { Session } from "../reconciler/session";
 import type { Declaration } from "../spec/declaration";
-import type { ServerSpec } from "../spec/server";
-import { entryOf, unique } from "../util/collections";
+import { addressOf, type ServerSpec } from "../spec/server";
+import { entryOf } from "../util/collections";
 import { passwordWish } from "./passwords";
 import { hasUnknown, identityOf, type Props } from "./props";
 
@@ -17,18 +16,20 @@ export interface Target {
   readonly movedFrom?: string | undefined;
 }
 
+/** The servers of one run. Each has one session, however many resources name it. */
 export class Targets {
-  readonly sessions: Sessions;
+  private readonly sessions = new Map<string, Session>();
   private readonly resolved = new Map<string, ServerSpec>();
 
-  constructor(private readonly sources: ServerSources) {
-    this.sessions = new Sessions(sources.env);
+  constructor(private readonly sources: ServerSources) {}
+
+  async close(): Promise<void> {
+    await Promise.all([...this.sessions.values()].map((session) => session.close()));
   }
 
   /** The servers of this run that can be read. */
   async caches(): Promise<ServerCache[]> {
-    const sessions = unique([...this.resolved.values()].map((server) => this.sessions.of(server)));
-    const reads = await Promise.allSettled(sessions.map((session) => session.cache()));
+    const reads = await Promise.allSettled([...this.sessions.values()].map((it) => it.cache()));
     return reads.flatMap((read) => (read.status === "fulfilled" ? [read.value] : []));
   }
 
@@ -37,7 +38,10 @@ export class Targets {
     const server = entryOf(this.resolved, JSON.stringify(props.server ?? null), () =>
       resolveServer(props.server, this.sources),
     );
-    const session = this.sessions.of(server);
+    const { password, readers: _readers, ...identity } = server;
+    const open = (): Session => new Session(server, this.sources.env);
+    const session = entryOf(this.sessions, JSON.stringify(identity), open);
+    session.offerPassword(password);
     const { host, port } = olds;
     if (typeof host !== "string" || typeof port !== "number") return { server, session };
     if (host !== server.host || port !== server.port) {

@@ -1,10 +1,10 @@
 import {
   mergeOptions,
   output,
-  type CustomResourceOptions,
-  type Input,
   Output,
   RunError,
+  type CustomResourceOptions,
+  type Input,
 } from "@pulumi/pulumi";
 import { secondLoginOf } from "../spec/rotation";
 import { named } from "../util/text";
@@ -18,6 +18,7 @@ import {
   type ConnectionSource,
 } from "./connection";
 import type { ConnectionDetails } from "./connection-strings";
+import { isPending } from "./inputs";
 import { Turn } from "./turn";
 
 /** Two logins take turns, `<name>` and `<name>_alt`, so that a new password locks nobody out. */
@@ -72,7 +73,7 @@ export class User extends ClaimResource {
   readonly #source: Pick<ConnectionSource, "subject" | "server">;
 
   constructor(name: string, args: UserArgs = {}, opts?: CustomResourceOptions) {
-    if (Output.isInstance(args.rotation) || args.rotation instanceof Promise) {
+    if (isPending(args.rotation)) {
       throw new RunError(
         `User ${named(name)}: rotation must be a plain object. Its fields may be Outputs.`,
       );

@@ -57,6 +57,11 @@ export function listOf<Item extends z.ZodType>(item: Item): z.ZodArray<Item> {
 
 export type NamesOrAll = "*" | string[];
 
+/** The names that a field lists. `"*"` lists none. */
+export function listedNames(names: NamesOrAll | undefined): string[] {
+  return Array.isArray(names) ? names : [];
+}
+
 /** One name or several, with no wildcard. */
 export function nameList(name: z.ZodType<string>): z.ZodType<string[]> {
   const entry = name.refine((value) => value !== "*", '"*" cannot stand in a list of names.');

@@ -108,3 +108,8 @@ export function ledgerPlace({ ledger }: ServerSpec): LedgerPlace {
     ? { ...ledger, dedicated: false }
     : { database: "pgaccess", schema: "pgaccess", dedicated: true };
 }
+
+/** A server as a message names it. */
+export function addressOf({ host, port }: Address): string {
+  return `${host.includes(":") ? `[${host}]` : host}:${port}`;
+}

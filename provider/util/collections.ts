@@ -74,3 +74,23 @@ export function contains(value: unknown, marker: string): boolean {
   if (typeof value !== "object" || value === null) return value === marker;
   return Object.values(value).some((it) => contains(it, marker));
 }
+
+export function sumOf<Item>(items: readonly Item[], count: (item: Item) => number): number {
+  return items.reduce((sum, item) => sum + count(item), 0);
+}
+
+export function mapValues<Value, Result>(
+  fields: Readonly<Record<string, Value>>,
+  map: (value: Value, key: string) => Result,
+): Record<string, Result> {
+  return Object.fromEntries(Object.entries(fields).map(([key, value]) => [key, map(value, key)]));
+}
+
+/** The fields that are not `undefined`, and that pass the test if there is one. */
+export function pickBy<Value>(
+  fields: Readonly<Record<string, Value | undefined>>,
+  keeps: (value: Value, key: string) => boolean = () => true,
+): Record<string, Value> {
+  const kept = Object.entries(fields).filter(([key, it]) => it !== undefined && keeps(it, key));
+  return Object.fromEntries(kept) as Record<string, Value>;
+}

@@ -1,5 +1,7 @@
 import parseDuration from "parse-duration";
 
+export const DAY_MS = 86_400_000;
+
 // The library skips what it cannot read, and takes a bare number for milliseconds.
 const DURATION = /^(\d+(\.\d+)?[smhdw] ?)+$/;
 

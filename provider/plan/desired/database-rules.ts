@@ -1,16 +1,17 @@
+import { listedNames } from "../../spec/fields";
 import { kindOf, type GrantFields } from "../../spec/grant";
 import { OBJECT_KINDS } from "../../spec/object-kinds";
 import { SELF_TEST_NAME } from "../../spec/self-test-name";
+import { entryOf } from "../../util/collections";
 import { named } from "../../util/text";
 import { databaseGroup, type DatabaseInfo } from "../catalog";
 import { notifyAbsent, type Notify } from "../change";
 import type { Snapshot } from "../claim";
-import { entryOf } from "../../util/collections";
-import { PLATFORM_DATABASES } from "../platform";
+import { isReservedDatabase } from "../platform";
 import { withParameters } from "../simulate-acl";
 import type { ClaimedGrant } from "./grants";
 import { resolveTarget } from "./resolve-target";
-import { rulesOf, type Rules, type DatabaseObjects } from "./rules";
+import { rulesOf, type DatabaseObjects, type Rules } from "./rules";
 
 /** The objects of one database, and the rules that the claims have for them. */
 export interface DatabaseRules extends DatabaseObjects, Rules {
@@ -29,9 +30,8 @@ function isOpenToWildcards(
 ): boolean {
   // The source of a copy is a live database, though a killed run may leave it marked for long.
   const isRealTemplate = isTemplate && !claims.some((it) => it.markedTemplate === name);
-  const isLedger = ledger.dedicated && name === ledger.database;
-  const isReserved = PLATFORM_DATABASES.includes(name) || SELF_TEST_NAME.test(name);
-  return allowsConnections && !isRealTemplate && !isLedger && !isReserved;
+  const isReserved = isReservedDatabase(name, ledger) || SELF_TEST_NAME.test(name);
+  return allowsConnections && !isRealTemplate && !isReserved;
 }
 
 /** The databases that a grant is meant for, whether they exist or not. */
@@ -56,9 +56,7 @@ export function objectsIn({ catalog, ledger }: Snapshot, database: DatabaseInfo)
 }
 
 function serverObjects({ catalog }: Snapshot, grants: readonly ClaimedGrant[]): DatabaseObjects {
-  const parameters = grants.flatMap(({ grant }) =>
-    Array.isArray(grant.parameter) ? grant.parameter : [],
-  );
+  const parameters = grants.flatMap(({ grant }) => listedNames(grant.parameter));
   const groups = withParameters(catalog.serverObjects, parameters, catalog.bootstrap);
   return { catalog, groups, links: [] };
 }
@@ -114,15 +112,8 @@ export function rulesByDatabase(
       here.defaults.push(...defaults);
     }
     const absent = [...lookups].flatMap(([what, isThere]) => (isThere ? [] : [what]));
-    if (
-      claim &&
-      claimed.intent === "desired" &&
-      !claimed.isOptional &&
-      isComplete &&
-      absent.length > 0
-    ) {
-      notifyAbsent(notify, claim.id, absent);
-    }
+    const isMissed = claimed.intent === "desired" && !claimed.isOptional && isComplete;
+    if (claim && isMissed && absent.length > 0) notifyAbsent(notify, claim.id, absent);
   }
   const names = [...catalog.databases.keys()].filter((it) => everywhere || byDatabase.has(it));
   return [onServer, ...names.flatMap((name) => rulesIn(name) ?? [])];

@@ -1,12 +1,12 @@
-import { partsOf } from "../../spec/kinds";
-import { PUBLIC } from "../../spec/fields";
+import { listedNames, PUBLIC } from "../../spec/fields";
 import { kindOf, objectsOf, type GrantFields } from "../../spec/grant";
+import { partsOf } from "../../spec/kinds";
 import { LEVEL_PRIVILEGES } from "../../spec/levels";
 import { ALL_KINDS, OBJECT_KINDS } from "../../spec/object-kinds";
+import { groupBy, isDefined, unique } from "../../util/collections";
 import { holds, realOwner, schemaOwner, type Catalog } from "../catalog";
 import { causeOf, type Cause } from "../change";
 import type { Claim, Snapshot } from "../claim";
-import { groupBy, isDefined, unique } from "../../util/collections";
 import {
   isOwning,
   isSchemaGrant,
@@ -14,7 +14,7 @@ import {
   type DatabaseEntry,
   type ServiceMembership,
 } from "./services";
-import { isExclusive, intentOf, type Intent, type Version } from "./versions";
+import { intentOf, isExclusive, type Intent, type Version } from "./versions";
 
 /** The ledger's tables, which `readers` may read. */
 export const LEDGER_TABLES = ["meta", "claims", "audit", "runs"];
@@ -203,10 +203,7 @@ function readerGrants(
     others.some(
       (it) => it.role === PUBLIC && it.intent !== "desired" && it.grant.database?.includes(name),
     );
-  const managed = unique([
-    database,
-    ...others.flatMap(({ grant }) => (Array.isArray(grant.database) ? grant.database : [])),
-  ]);
+  const managed = unique([database, ...others.flatMap(({ grant }) => listedNames(grant.database))]);
   const inLedger = { database: [database], schema: [schema] };
   const grants = [
     ...managed.filter(isClosed).map((name) => onDatabase(name, ["CONNECT"])),

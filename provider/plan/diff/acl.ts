@@ -36,17 +36,8 @@ function revokeOf(entry: AclEntry, wants: readonly PrivilegeRule[], pruning: Pru
   if (pruned) causes.push(pruned);
   if (causes.length === 0) return [];
   const cause = joinCauses(causes);
-  return [
-    {
-      type: "revoke",
-      role,
-      privilege,
-      grantOption: onlyOption,
-      grantor,
-      cascade: entry.grantOption,
-      cause,
-    },
-  ];
+  const cascade = entry.grantOption;
+  return [{ type: "revoke", role, privilege, grantOption: onlyOption, grantor, cascade, cause }];
 }
 
 /** The difference between one ACL and what the claims say about it. The owner's entries are left alone. */

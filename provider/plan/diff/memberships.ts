@@ -28,18 +28,8 @@ function leavings(
     const { role, member, grantor } = row;
     const cascade = catalog.version >= 16 && row.admin && (option ?? "admin") === "admin";
     const obstacle = cannotRevoke(catalog, row);
-    return [
-      {
-        type: "leave",
-        role,
-        member,
-        grantor,
-        option,
-        cascade,
-        cause: joinCauses(causes),
-        obstacle,
-      },
-    ];
+    const cause = joinCauses(causes);
+    return [{ type: "leave", role, member, grantor, option, cascade, cause, obstacle }];
   };
   if (desired.length === 0) return leave([...retired.map(({ cause }) => cause), ...pruned]);
   return MEMBERSHIP_OPTIONS.filter(
@@ -99,16 +89,9 @@ export function membershipChanges(
     if (rows.length > 0 && MEMBERSHIP_OPTIONS.every((option) => held[option] || !options[option]))
       return [];
     const own = rows.filter(({ grantor }) => grantor === authorityOf(catalog).grantor);
-    return [
-      {
-        type: "join",
-        role,
-        member,
-        options: unionOf([options, ...own]),
-        cause: joinCauses(desired.map(({ cause }) => cause)),
-        obstacle: cannotAdminister(catalog, role),
-      },
-    ];
+    const cause = joinCauses(desired.map((rule) => rule.cause));
+    const obstacle = cannotAdminister(catalog, role);
+    return [{ type: "join", role, member, options: unionOf([options, ...own]), cause, obstacle }];
   });
   // Memberships that a member passed on are revoked first, or CASCADE would remove them unseen.
   return [...joins, ...leaves.sort((a, b) => Number(a.cascade) - Number(b.cascade))];

@@ -1,10 +1,11 @@
 import { OBJECT_KINDS } from "../../spec/object-kinds";
-import { isSystemSchema, type ObjectGroup } from "../catalog";
-import { joinCauses, type PrivilegeChange, type PrivilegeTarget } from "../change";
 import { chunks, groupBy, groupsOf, keyOf } from "../../util/collections";
-import { groupsAfter } from "../simulate-acl";
-import { reachesGroup } from "../desired/selection";
+import { countNames, isSystemSchema, type ObjectGroup } from "../catalog";
+import { joinCauses, type PrivilegeChange, type PrivilegeTarget } from "../change";
 import type { DatabaseRules } from "../desired/database-rules";
+import { reachesGroup } from "../desired/selection";
+import { groupsAfter } from "../simulate-acl";
+import type { AclEdit } from "./acl";
 
 /** On 18 each named table takes a lock, and a transaction has room for only so many. */
 export const OBJECTS_PER_STATEMENT = 1000;
@@ -27,11 +28,7 @@ function coversSchema(
   );
   // Only some of a system schema's objects may have been read.
   const isSystem = isSystemSchema(target.schema ?? "");
-  return (
-    !isSelective &&
-    !isSystem &&
-    groups.reduce((sum, group) => sum + group.names.length, 0) === names.length
-  );
+  return !isSelective && !isSystem && countNames(groups) === names.length;
 }
 
 /** A revoke on a table clears the same privilege from its columns. Those that stay are listed. */
@@ -59,6 +56,12 @@ function splitByColumns(
   ];
 }
 
+/** Equal for grants or revokes that can share a statement, if their objects allow it. */
+export function termsOf(it: Omit<AclEdit, "privilege">): string {
+  const { declared, claims } = it.cause;
+  return keyOf(it.type, it.role, it.grantOption, it.grantor, it.cascade, declared, claims.join());
+}
+
 /** Joins the changes that differ only in their objects into as few statements as is safe. */
 export function mergeChanges(
   changes: readonly PrivilegeChange[],
@@ -71,19 +74,10 @@ export function mergeChanges(
       groupsAfter,
       here.groups.filter(({ kind }) => kind === "column"),
     );
-  const alike = groupsOf(changes, ({ target, cause, ...it }) =>
-    keyOf(
-      ...[it.type, it.role, it.privileges.join(), it.grantOption, it.grantor, it.cascade],
-      ...[
-        target.kind,
-        target.schema,
-        target.table,
-        target.owner,
-        cause.declared,
-        cause.claims.join(),
-      ],
-    ),
-  );
+  const alike = groupsOf(changes, (it) => {
+    const { kind, schema, table, owner } = it.target;
+    return keyOf(termsOf(it), it.privileges.join(), kind, schema, table, owner);
+  });
   return alike
     .flatMap((all) => {
       const names = all.flatMap(({ target }) => target.names ?? []).sort();

@@ -6,7 +6,7 @@ import { partsOf } from "../../spec/kinds";
 import type { ObjectKind } from "../../spec/object-kinds";
 import { chunks, groupsOf, keyOf, unique } from "../../util/collections";
 import { counted, named, someOf } from "../../util/text";
-import { realOwner, type Catalog, type ObjectGroup } from "../catalog";
+import { countNames, realOwner, type Catalog, type ObjectGroup } from "../catalog";
 import type { Change } from "../change";
 import { isRoleSpec, subjectOf, type Snapshot } from "../claim";
 import { allVersions, ignoreProblems } from "../desired/desired";
@@ -112,7 +112,7 @@ function unusableWarning(database: string, owner: string, snapshot: Snapshot): s
     return undefined;
   const tables = straysIn(database, owner, snapshot).filter(isUnusable);
   if (tables.length === 0) return undefined;
-  const count = tables.reduce((sum, { names }) => sum + names.length, 0);
+  const count = countNames(tables);
   return (
     `${named(owner)} owns database ${named(database)}, but cannot use ${counted(count, "table")} ` +
     `of ${someOf(unique(tables.map((it) => named(it.owner))))} in it. Set ownObjects: true to pass ` +
@@ -141,19 +141,9 @@ export function ownershipChanges(versions: readonly Version[], draft: PlanDraft)
     return groupsOf(moving, (it) => keyOf(it.kind, it.schema, it.owner)).flatMap((same) => {
       const [{ kind, schema, owner: from }] = same;
       const obstacle = cannotActAs(catalog, from) ?? cannotActAs(catalog, owner);
-      return chunks(same.flatMap(({ names }) => names).sort(), OBJECTS_PER_TRANSACTION).map(
-        (names): Change => ({
-          type: "objectOwner",
-          database,
-          kind,
-          schema,
-          names,
-          owner,
-          from,
-          cause,
-          obstacle,
-        }),
-      );
+      const move = { type: "objectOwner", database, kind, schema, owner, from } as const;
+      const lots = chunks(same.flatMap(({ names }) => names).sort(), OBJECTS_PER_TRANSACTION);
+      return lots.map((names) => ({ ...move, names, cause, obstacle }));
     });
   });
 }

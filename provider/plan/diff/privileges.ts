@@ -2,17 +2,17 @@
 
 import { PUBLIC } from "../../spec/fields";
 import { privilegesOf } from "../../spec/object-kinds";
+import { groupBy, groupsOf } from "../../util/collections";
 import { named } from "../../util/text";
 import { defaultsKey, holds, realOwner, type Acl } from "../catalog";
-import { joinCauses, type PrivilegeChange, type Obstacle, type PrivilegeTarget } from "../change";
-import { groupBy, groupsOf, keyOf } from "../../util/collections";
+import { joinCauses, type Obstacle, type PrivilegeChange, type PrivilegeTarget } from "../change";
+import type { DatabaseRules } from "../desired/database-rules";
+import type { PrivilegeRule } from "../desired/rules";
 import { authorityOf } from "../role-graph";
 import { builtInDefaults } from "../simulate-acl";
-import type { PrivilegeRule } from "../desired/rules";
-import type { DatabaseRules } from "../desired/database-rules";
 import { diffAcl, type AclEdit } from "./acl";
 import { cellsOf } from "./cells";
-import { mergeChanges } from "./merge";
+import { mergeChanges, termsOf } from "./merge";
 import { cannotActAs } from "./obstacles";
 import { pruningAt, type Pruning } from "./pruning";
 
@@ -50,36 +50,15 @@ function changesOf(
     .map((edit) => ({ ...edit, ...grantorFor(edit, target.owner, acl, here) }))
     // Not worth a refusal in the log of every new database: on 14, a superuser owns schema public.
     .filter(({ isOptional, obstacle }) => !(isOptional && obstacle?.code === "superuser"));
-  const alike = groupsOf(placed, (it) =>
-    keyOf(
-      it.type,
-      it.role,
-      it.grantOption,
-      it.grantor,
-      it.cascade,
-      it.cause.declared,
-      it.cause.claims.join(),
-    ),
-  );
-  return alike.map((all) => {
+  return groupsOf(placed, termsOf).map((all) => {
     const { type, role, grantOption, grantor, cascade, obstacle } = all[0];
     const privileges = privilegesOf(target.kind).filter((privilege) =>
       all.some((it) => it.privilege === privilege),
     );
     const cause = joinCauses(all.map((it) => it.cause));
-    return {
-      type,
-      database: here.database,
-      target,
-      role,
-      privileges,
-      grantOption,
-      grantor,
-      cascade,
-      cause,
-      obstacle,
-      isOptional: all.every((it) => it.isOptional),
-    };
+    const isOptional = all.every((it) => it.isOptional);
+    const action = { type, database: here.database, target, role, privileges, grantOption };
+    return { ...action, grantor, cascade, cause, obstacle, isOptional };
   });
 }
 

@@ -46,17 +46,10 @@ export function handOvers(
     const heir = firstOwner(all, catalog);
     const ownsThere = ownedBy(catalog, role).some((it) => it.database === database);
     if (heir === undefined || !catalog.roles.has(heir) || !ownsThere) return [];
-    return [
-      {
-        type: "reassign",
-        database,
-        role,
-        heir,
-        keepDatabases: databasesOwnedBy(catalog, role),
-        cause: joinCauses(all.map(({ cause }) => cause)),
-        obstacle: cannotActAs(catalog, role) ?? cannotActAs(catalog, heir),
-      },
-    ];
+    const keepDatabases = databasesOwnedBy(catalog, role);
+    const cause = joinCauses(all.map((it) => it.cause));
+    const obstacle = cannotActAs(catalog, role) ?? cannotActAs(catalog, heir);
+    return [{ type: "reassign", database, role, heir, keepDatabases, cause, obstacle }];
   });
 }
 
@@ -69,23 +62,20 @@ export function removalsOf(
     .filter(isRoleClaim)
     .filter((claim) => isLastToGo(claim, snapshot) && claim.spec.name !== catalog.admin)
     .filter(({ spec }) => catalog.roles.has(spec.name));
-  const byRole = groupBy(going, ({ spec }) => spec.name);
-  return new Map(
-    [...byRole].map(([role, claims]) => {
-      const heir = claims
-        .map(({ spec }) => spec.reassignOwnedTo)
-        .findLast((it) => it && catalog.roles.has(it));
-      const owned = ownedBy(catalog, role).filter(
-        ({ database }) => !passing.some((it) => it.role === role && it.database === database),
-      );
-      const cause = joinCauses(claims.map((claim) => causeOf(claim)));
-      const losses = lostWithRole(role, specsOf(claims).filter(isRoleSpec), catalog);
-      return [
-        role,
-        { role, cause, heir, owned, losses, isDropped: heir !== undefined || owned.length === 0 },
-      ];
-    }),
-  );
+  const removals = new Map<string, Removal>();
+  for (const [role, claims] of groupBy(going, ({ spec }) => spec.name)) {
+    const heir = claims
+      .map(({ spec }) => spec.reassignOwnedTo)
+      .findLast((it) => it && catalog.roles.has(it));
+    const owned = ownedBy(catalog, role).filter(
+      ({ database }) => !passing.some((it) => it.role === role && it.database === database),
+    );
+    const cause = joinCauses(claims.map((claim) => causeOf(claim)));
+    const losses = lostWithRole(role, specsOf(claims).filter(isRoleSpec), catalog);
+    const isDropped = heir !== undefined || owned.length === 0;
+    removals.set(role, { role, cause, heir, owned, losses, isDropped });
+  }
+  return removals;
 }
 
 const NOUNS: Readonly<Record<string, string>> = {
