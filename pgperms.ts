@@ -4,13 +4,13 @@ import { parseDocuments } from "./provider/files/documents";
 import { faultLine, FileError, fileError } from "./provider/files/file-error";
 import { LIMITS, TOO_LARGE } from "./provider/files/limits";
 import { readDocuments } from "./provider/files/read-file";
-import { dumpServer } from "./provider/pgperms/dump-server";
+import { dumpServer } from "./provider/pgperms/dump";
 import { pgpermsFileOf, type PgpermsFile } from "./provider/pgperms/file";
 import type { PgpermsDump, PgpermsResult } from "./provider/pgperms/result";
 import { PgpermsRun } from "./provider/pgperms/run";
 import { withServer } from "./provider/postgres/pool";
 import type { ServerArgs } from "./provider/resources/args";
-import { UserError } from "./provider/util/user-error";
+import { UserError } from "./provider/util/messages";
 
 export type { PgpermsDump, PgpermsResult };
 

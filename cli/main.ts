@@ -2,25 +2,24 @@
 
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { listenToTasks } from "../provider/postgres/progress";
-import { UserError } from "../provider/util/user-error";
+import { listenToTasks, progressOn } from "../provider/postgres/progress";
+import { UserError } from "../provider/util/messages";
+import { addAudit } from "./commands/audit";
 import { addClaims } from "./commands/claims";
 import { addController } from "./commands/controller";
 import { addDoctor } from "./commands/doctor";
-import { addForget } from "./commands/forget";
-import { addSelfTest } from "./commands/self-test";
-import { addSync } from "./commands/sync";
-import { addWatch } from "./commands/watch";
-import { addReport } from "./commands/report";
-import { addAudit } from "./commands/audit";
-import { addMatrix } from "./commands/matrix";
-import { addShow } from "./commands/show";
-import { addWhoCan } from "./commands/who-can";
-import { addValidate } from "./commands/validate";
-import { addPgperms } from "./commands/pgperms";
 import { addDump } from "./commands/dump";
+import { addForget } from "./commands/forget";
+import { addMatrix } from "./commands/matrix";
+import { addPgperms } from "./commands/pgperms";
+import { addReport } from "./commands/report";
+import { addSelfTest } from "./commands/self-test";
+import { addShow } from "./commands/show";
+import { addSync } from "./commands/sync";
+import { addValidate } from "./commands/validate";
+import { addWatch } from "./commands/watch";
+import { addWhoCan } from "./commands/who-can";
 import { EXIT } from "./exit-codes";
-import { progressOn } from "../provider/postgres/show-progress";
 
 /** Each file adds its command, and loads what the command needs only when it runs. */
 const COMMANDS: readonly ((program: Command) => void)[] = [

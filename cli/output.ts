@@ -1,6 +1,6 @@
 import Table from "cli-table3";
 import type { Dump } from "../provider/dump/dump";
-import { oneLine } from "../provider/util/text";
+import { oneLine } from "../provider/util/messages";
 
 type TableCell = string | number | null | undefined;
 

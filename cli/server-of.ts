@@ -6,7 +6,7 @@ import {
   type Env,
 } from "../provider/postgres/resolve-server";
 import type { ServerSpec } from "../provider/spec/server";
-import { UserError } from "../provider/util/user-error";
+import { UserError } from "../provider/util/messages";
 import { serverOfStack } from "./stack-servers";
 
 export interface ServerOptions {

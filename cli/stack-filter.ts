@@ -3,7 +3,7 @@ import { fileError } from "../provider/files/file-error";
 import { readInput } from "../provider/files/read-input";
 import type { StackFilter } from "../provider/ledger/list";
 import { parseStackState, stackOf } from "../provider/ledger/stack-state";
-import { named } from "../provider/util/text";
+import { named } from "../provider/util/messages";
 
 export interface StackOptions {
   readonly stack?: string;

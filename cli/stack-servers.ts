@@ -9,9 +9,7 @@ import {
 } from "../provider/postgres/resolve-server";
 import { addressOf, type ServerSpec } from "../provider/spec/server";
 import { isMapping } from "../provider/util/collections";
-import { suggestion } from "../provider/util/nearest-word";
-import { named, oneLine } from "../provider/util/text";
-import { UserError } from "../provider/util/user-error";
+import { named, oneLine, suggestion, UserError } from "../provider/util/messages";
 
 /** Our resources that are on a server. */
 const OUR_TYPES = /^pulumi-nodejs:dynamic\/pgaccess:(?!Turn$)/;

@@ -9,7 +9,7 @@ import { looksLikePgperms, pgpermsFileOf } from "../provider/pgperms/file";
 import { specsOf } from "../provider/pgperms/specs";
 import { pathText } from "../provider/spec/faults";
 import { groupBy, sumOf } from "../provider/util/collections";
-import { counted } from "../provider/util/text";
+import { counted } from "../provider/util/messages";
 import { EXIT } from "./exit-codes";
 import { printJson } from "./output";
 

@@ -16,7 +16,7 @@ import { userFields } from "../provider/spec/role";
 import { rotationSchema } from "../provider/spec/rotation";
 import { ROLE_SUFFIXES } from "../provider/spec/service";
 import { mapValues } from "../provider/util/collections";
-import { named } from "../provider/util/text";
+import { named } from "../provider/util/messages";
 import type { ArgRules } from "./check-args";
 
 /** What a component that builds on a service adds to its rules. */

@@ -1,5 +1,4 @@
-import { named } from "../provider/util/text";
-import { UserError } from "../provider/util/user-error";
+import { named, UserError } from "../provider/util/messages";
 
 /** Either part may be `*`. */
 export interface Allowance {

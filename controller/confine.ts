@@ -5,7 +5,7 @@ import { withEntries } from "../provider/spec/kinds";
 import type { AccessEntry } from "../provider/spec/role";
 import type { DatabaseSpec, Spec } from "../provider/spec/spec";
 import { unique } from "../provider/util/collections";
-import { named } from "../provider/util/text";
+import { named } from "../provider/util/messages";
 import { allowedTo, isAllowed, type Allowance } from "./allow-list";
 import type { NameKind, Ownership } from "./ownership";
 import type { ResourceProblem } from "./parsed-resources";

@@ -1,6 +1,5 @@
 import type { ManifestId } from "../provider/manifests/kinds";
 import { describeClaim, subjectOf, type Claim, type Snapshot } from "../provider/plan/claim";
-import { entryOf, keyOf } from "../provider/util/collections";
 import {
   AS_GOOD_AS_SUPERUSER,
   isPlatformRole,
@@ -9,12 +8,13 @@ import {
 import { isOnServer } from "../provider/reconciler/admit";
 import { partsOf, subjectType } from "../provider/spec/kinds";
 import type { Spec } from "../provider/spec/spec";
-import { named } from "../provider/util/text";
-import { manifestOf, type ClaimName } from "./claim-names";
+import { entryOf, keyOf } from "../provider/util/collections";
+import { named } from "../provider/util/messages";
 import { isAllowed } from "./allow-list";
+import { manifestOf, type ClaimName } from "./claim-names";
+import type { ResourceProblem } from "./parsed-resources";
 import { whyPrivileged } from "./privileged";
 import type { ControllerSettings } from "./settings";
-import type { ResourceProblem } from "./parsed-resources";
 
 export type NameKind = "role" | "database";
 export type OwningClaim = ClaimName & Pick<Claim, "spec" | "state">;

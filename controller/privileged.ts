@@ -1,7 +1,7 @@
 import type { Catalog } from "../provider/plan/catalog";
 import { AS_GOOD_AS_SUPERUSER } from "../provider/plan/platform";
 import { reach } from "../provider/plan/role-graph";
-import { named } from "../provider/util/text";
+import { named } from "../provider/util/messages";
 
 function whatItIs({ admin, roles }: Catalog, role: string): string | undefined {
   if (role === admin) return "the admin";

@@ -1,10 +1,10 @@
 import { describesServer } from "../provider/manifests/kinds";
 import { isDefined, unique } from "../provider/util/collections";
-import { someOf } from "../provider/util/text";
-import type { ManagedServer } from "./managed-server";
-import type { Servers } from "./servers";
+import { someOf } from "../provider/util/messages";
 import type { DesiredResource, DesiredResources } from "./desired-resources";
+import type { ManagedServer } from "./managed-server";
 import type { ResourceProblem } from "./parsed-resources";
+import type { Servers } from "./servers";
 
 /** How a resource stands on all its servers. With nothing pending or wrong, it is done. */
 export interface StateOnServers {

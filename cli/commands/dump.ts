@@ -12,7 +12,7 @@ interface DumpOptions extends ServerOptions {
 async function dumpOf({ format, database, role }: DumpOptions, pool: Pool): Promise<Dump> {
   const filter = { databases: database, roles: role };
   if (format === "pgperms") {
-    const { dumpServer } = await import("../../provider/pgperms/dump-server.js");
+    const { dumpServer } = await import("../../provider/pgperms/dump.js");
     return dumpServer(pool, filter);
   }
   const { dumpProgram, readForDump } = await import("../../provider/dump/dump.js");

@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
 import type { Matrix } from "../../provider/inspect/answers";
-import { UserError } from "../../provider/util/user-error";
+import { UserError } from "../../provider/util/messages";
 import type { QuestionOptions } from "../questions/print";
 import { addServerOptions, withSession } from "../server-options";
 

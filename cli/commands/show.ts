@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { UserError } from "../../provider/util/user-error";
+import { UserError } from "../../provider/util/messages";
 import { EXIT } from "../exit-codes";
 import type { QuestionOptions } from "../questions/print";
 import { addServerOptions, withSession } from "../server-options";

@@ -1,6 +1,5 @@
 import type { Command } from "commander";
-import { counted } from "../../provider/util/text";
-import { UserError } from "../../provider/util/user-error";
+import { counted, UserError } from "../../provider/util/messages";
 import { addServerOptions, withSession, type ServerOptions } from "../server-options";
 
 interface SyncFlags extends ServerOptions {

@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import type { Session } from "../../provider/reconciler/session";
-import { named } from "../../provider/util/text";
-import { UserError } from "../../provider/util/user-error";
+import { named, UserError } from "../../provider/util/messages";
 import { log } from "../../provider/watch/log";
 import { addServerOptions, withSession, type ServerOptions } from "../server-options";
 import { untilSignalled } from "../signals";

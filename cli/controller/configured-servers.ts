@@ -1,12 +1,12 @@
+import type { ServerEntry } from "../../controller/settings";
 import { addressText, parseAddress } from "../../provider/manifests/address";
 import { parseParams } from "../../provider/manifests/libpq-params";
 import { resolveServer, serverNames, type Env } from "../../provider/postgres/resolve-server";
 import { faultsError } from "../../provider/spec/faults";
 import type { ServerSpec } from "../../provider/spec/server";
-import { UserError } from "../../provider/util/user-error";
+import { UserError } from "../../provider/util/messages";
 import { serverOf } from "../server-of";
 import { namesServer } from "../server-options";
-import type { ServerEntry } from "../../controller/settings";
 import type { ControllerOptions } from "./options";
 
 /** One `host=user:password[=params]`. No message repeats it, since it holds a password. */

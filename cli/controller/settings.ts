@@ -4,8 +4,7 @@ import { DEFAULT_SERVER, type Env } from "../../provider/postgres/resolve-server
 import { parse } from "../../provider/spec/faults";
 import { roleName } from "../../provider/spec/fields";
 import { durationMs } from "../../provider/util/duration";
-import { named } from "../../provider/util/text";
-import { UserError } from "../../provider/util/user-error";
+import { named, UserError } from "../../provider/util/messages";
 import { configuredServers } from "./configured-servers";
 import type { ControllerOptions } from "./options";
 

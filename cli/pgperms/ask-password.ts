@@ -1,5 +1,5 @@
 import { createInterface } from "node:readline";
-import { UserError } from "../../provider/util/user-error";
+import { UserError } from "../../provider/util/messages";
 
 /** One line of standard input, which a terminal does not echo. */
 export function askPassword(): Promise<string> {

@@ -8,7 +8,7 @@ import { withPool } from "../../provider/postgres/pool";
 import { libpqFields, resolveServer } from "../../provider/postgres/resolve-server";
 import type { ServerSpec } from "../../provider/spec/server";
 import { pickBy } from "../../provider/util/collections";
-import { UserError } from "../../provider/util/user-error";
+import { UserError } from "../../provider/util/messages";
 import { EXIT } from "../exit-codes";
 import { serverOf } from "../server-of";
 import { namesServer, type ServerOptions } from "../server-options";
@@ -47,7 +47,7 @@ async function serverWithPassword(options: PgpermsOptions): Promise<ServerSpec> 
 /** Gives the exit code. */
 export async function runPgperms(options: PgpermsOptions): Promise<number> {
   if (options.dump) {
-    const { dumpServer } = await import("../../provider/pgperms/dump-server.js");
+    const { dumpServer } = await import("../../provider/pgperms/dump.js");
     const { printDump } = await import("../output.js");
     printDump(await withPool(await serverWithPassword(options), dumpServer));
     return EXIT.done;

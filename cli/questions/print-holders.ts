@@ -1,7 +1,7 @@
 import type { PermissionAnswer, WhoCanAnswer } from "../../provider/inspect/answers";
 import { pathText, privilegesText } from "../../provider/inspect/wording";
 import { canonicalPrivilege } from "../../provider/spec/grant";
-import { someOf } from "../../provider/util/text";
+import { someOf } from "../../provider/util/messages";
 import { printJson, printNote, printTable } from "../output";
 import { printNotes, timeText, whyText, type QuestionOptions } from "./print";
 

@@ -1,7 +1,6 @@
 import type { WhoCanTarget } from "../../provider/inspect/subject";
 import { QUOTED_NAME, unquote } from "../../provider/plan/sql/quote";
-import { named } from "../../provider/util/text";
-import { UserError } from "../../provider/util/user-error";
+import { named, UserError } from "../../provider/util/messages";
 
 const NAME = `(${QUOTED_NAME.source}|[^."][^.]*)`;
 // A routine's signature may hold dots and quotes of its own.

@@ -2,7 +2,7 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import * as z from "zod";
 import { listOf } from "../../provider/spec/fields";
-import { named } from "../../provider/util/text";
+import { named } from "../../provider/util/messages";
 
 type IamRole = aws.iam.Role | string;
 

@@ -8,7 +8,7 @@ import { User, type UserArgs } from "../../provider/resources/user";
 import { strict } from "../../provider/spec/fields";
 import { LEVELS } from "../../provider/spec/levels";
 import { ROLE_SUFFIXES } from "../../provider/spec/service";
-import { named, someOf } from "../../provider/util/text";
+import { named, someOf } from "../../provider/util/messages";
 import type { ArgRules } from "../check-args";
 import { ServiceComponent } from "../service-component";
 import { serviceRules } from "../service-rules";

@@ -4,7 +4,7 @@ import * as z from "zod";
 import { applyOrRefuse } from "../../provider/resources/apply-or-refuse";
 import { connectionUrl, type ConnectionDetails } from "../../provider/resources/connection-strings";
 import { filledText, strict } from "../../provider/spec/fields";
-import { named } from "../../provider/util/text";
+import { named } from "../../provider/util/messages";
 import { checkArgs } from "../check-args";
 import {
   detailsOf,

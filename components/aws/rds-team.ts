@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { RDS_IAM } from "../../provider/plan/platform";
-import { named, someOf } from "../../provider/util/text";
+import { named, someOf } from "../../provider/util/messages";
 import { createUsers, type TeamUsers } from "../team/users";
 import type { RdsTeamArgs } from "./rds-team-args";
 import { draftPolicies, type PolicyDraft } from "./rds-team-policies";

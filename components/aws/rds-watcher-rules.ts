@@ -6,8 +6,7 @@ import { DEFAULT_SERVER, resolveServer, serverNames } from "../../provider/postg
 import { across, filledText, listOf, strict, text } from "../../provider/spec/fields";
 import { serverSchema } from "../../provider/spec/server";
 import { DAY_MS, durationMs } from "../../provider/util/duration";
-import { named } from "../../provider/util/text";
-import { messageOf } from "../../provider/util/user-error";
+import { messageOf, named } from "../../provider/util/messages";
 import { parseArgs, refusal, type ArgRules } from "../check-args";
 
 const MINUTE_MS = 60_000;

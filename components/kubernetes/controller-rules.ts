@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { manifestOptionFields } from "../../provider/manifests/options";
-import { durationMs } from "../../provider/util/duration";
 import { across, filledText, listOf, roleName, strict } from "../../provider/spec/fields";
 import { serverSchema } from "../../provider/spec/server";
-import { named } from "../../provider/util/text";
+import { durationMs } from "../../provider/util/duration";
+import { named } from "../../provider/util/messages";
 import type { ArgRules } from "../check-args";
 
 export const DNS_LABEL = /^[a-z\d]([a-z\d-]{0,61}[a-z\d])?$/;

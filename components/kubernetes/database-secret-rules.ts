@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { across, strict } from "../../provider/spec/fields";
-import { suggestion } from "../../provider/util/nearest-word";
-import { named } from "../../provider/util/text";
+import { named, suggestion } from "../../provider/util/messages";
 import type { ArgRules } from "../check-args";
 import { loginFields, namesOneLogin, PLAIN_LOGIN } from "../secret-login";
 

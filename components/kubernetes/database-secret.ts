@@ -1,14 +1,14 @@
 import { createHash } from "node:crypto";
 import * as pulumi from "@pulumi/pulumi";
 import { applyOrRefuse } from "../../provider/resources/apply-or-refuse";
-import { named } from "../../provider/util/text";
+import { named } from "../../provider/util/messages";
 import { checkArgs } from "../check-args";
 import { detailsOf } from "../secret-login";
 import type { DatabaseSecretArgs } from "./database-secret-args";
 import { CA_KEY, databaseSecretRules } from "./database-secret-rules";
-import { settled } from "./settled";
 import { kubernetes } from "./sdk";
 import { secretData } from "./secret-data";
+import { settled } from "./settled";
 
 /** Tells two secrets in one pod apart, in the characters that Kubernetes allows in a name. */
 function digestOf(name: string): string {

@@ -3,7 +3,7 @@ import { parseAddress } from "../../provider/manifests/address";
 import { objectName } from "../../provider/manifests/fields";
 import { manifestOptionFields } from "../../provider/manifests/options";
 import { filledText, listOf, strict } from "../../provider/spec/fields";
-import { named } from "../../provider/util/text";
+import { named } from "../../provider/util/messages";
 import type { ArgRules } from "../check-args";
 
 const host = z

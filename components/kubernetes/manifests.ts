@@ -10,7 +10,7 @@ import { CustomRole } from "../../provider/resources/custom-role";
 import { Database } from "../../provider/resources/database";
 import { isPending } from "../../provider/resources/inputs";
 import { User } from "../../provider/resources/user";
-import { UserError } from "../../provider/util/user-error";
+import { UserError } from "../../provider/util/messages";
 import { checkArgs } from "../check-args";
 import { defaultServerOf, stackServers, type StackServer } from "./manifest-servers";
 import type { ManifestsArgs } from "./manifests-args";

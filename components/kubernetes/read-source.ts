@@ -1,6 +1,10 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { SourceData, SourceId } from "../../provider/manifests/references";
-import { sourceData, type SourceObject } from "../../provider/manifests/source-data";
+import {
+  sourceData,
+  type SourceData,
+  type SourceId,
+  type SourceObject,
+} from "../../provider/manifests/references";
 import { kubernetes } from "./sdk";
 
 /** Reads a Secret or a ConfigMap from the cluster. The engine fails the run if there is none. */

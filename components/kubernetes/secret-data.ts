@@ -6,7 +6,7 @@ import {
   jdbcUrl,
   type ConnectionDetails,
 } from "../../provider/resources/connection-strings";
-import { named } from "../../provider/util/text";
+import { named } from "../../provider/util/messages";
 import { detailsOf } from "../secret-login";
 import type { ConnectionField, DatabaseSecretArgs } from "./database-secret-args";
 import { CA_KEY, iamLogin } from "./database-secret-rules";

@@ -11,7 +11,7 @@ import {
 } from "../../provider/spec/fields";
 import { LEVELS } from "../../provider/spec/levels";
 import { passwordFields, userFields } from "../../provider/spec/role";
-import { named } from "../../provider/util/text";
+import { named } from "../../provider/util/messages";
 import { checkArgs, outputFaults, refuseAny } from "../check-args";
 import type { TeamArgs } from "./args";
 import { bypassFaults, entryFaults, limitsSchema } from "./limits";

@@ -1,9 +1,9 @@
 import * as z from "zod";
-import { durationMs } from "../../provider/util/duration";
 import type { Fault } from "../../provider/spec/faults";
 import { strict, timestamp } from "../../provider/spec/fields";
 import { LEVELS, type Level } from "../../provider/spec/levels";
-import { named } from "../../provider/util/text";
+import { durationMs } from "../../provider/util/duration";
+import { named } from "../../provider/util/messages";
 import type { TeamLimits, TeamMemberArgs } from "./args";
 import type { TeamEntry } from "./logins";
 

@@ -1,7 +1,7 @@
 // `Team`: checks a list of people against its limits, and makes a `User` for each login.
 
 import * as pulumi from "@pulumi/pulumi";
-import { named } from "../../provider/util/text";
+import { named } from "../../provider/util/messages";
 import type { TeamArgs } from "./args";
 import { checkTeam } from "./check-team";
 import { loginsOf } from "./logins";

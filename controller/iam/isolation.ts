@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { personRole } from "../../provider/manifests/lunar-people";
 import type { IamLogin } from "../../provider/manifests/status";
 import { groupBy } from "../../provider/util/collections";
-import { named } from "../../provider/util/text";
+import { named } from "../../provider/util/messages";
 import { isAllowed } from "../allow-list";
 import type { ControllerSettings } from "../settings";
 import { windowsAhead } from "./people";

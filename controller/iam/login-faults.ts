@@ -2,7 +2,7 @@ import { identityFault, loginFault } from "../../provider/iam/statements";
 import { personRole } from "../../provider/manifests/lunar-people";
 import type { ManifestFault } from "../../provider/manifests/translation";
 import { entryOf } from "../../provider/util/collections";
-import { named } from "../../provider/util/text";
+import { named } from "../../provider/util/messages";
 import { establishedFirst, type ParsedResource } from "../parsed-resources";
 import type { AwsSettings, ControllerSettings } from "../settings";
 

@@ -1,4 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
+import { policyDocument } from "../../provider/iam/document";
+import { nobodyStatement } from "../../provider/iam/statements";
 import {
   IAM,
   paginateListEntitiesForPolicy,
@@ -6,10 +8,7 @@ import {
   paginateListPolicyVersions,
   type PolicyVersion,
 } from "../../provider/libraries/aws";
-import { policyDocument } from "../../provider/iam/document";
-import { nobodyStatement } from "../../provider/iam/statements";
-import { named } from "../../provider/util/text";
-import { UserError } from "../../provider/util/user-error";
+import { named, UserError } from "../../provider/util/messages";
 import { log } from "../../provider/watch/log";
 import type { AwsSettings } from "../settings";
 

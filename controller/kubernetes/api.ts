@@ -6,8 +6,7 @@ import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { newKubeConfig, type KubeConfig } from "../../provider/libraries/kubernetes";
 import { codeOf } from "../../provider/postgres/errors";
-import { named, oneLine } from "../../provider/util/text";
-import { messageOf, UserError } from "../../provider/util/user-error";
+import { messageOf, named, oneLine, UserError } from "../../provider/util/messages";
 import { log } from "../../provider/watch/log";
 
 const TIMEOUT_MS = 10_000;

@@ -3,8 +3,12 @@
 import pLimit from "p-limit";
 import { RESOURCE_TYPES, type ResourceType } from "../../provider/manifests/crds";
 import { idOf, type ManifestId } from "../../provider/manifests/kinds";
-import type { SourceData, SourceId } from "../../provider/manifests/references";
-import { sourceData, type SourceObject } from "../../provider/manifests/source-data";
+import {
+  sourceData,
+  type SourceData,
+  type SourceId,
+  type SourceObject,
+} from "../../provider/manifests/references";
 import { routeOf, unless, type Api, type ApiObject } from "./api";
 import { Reflector } from "./reflector";
 

@@ -4,7 +4,7 @@ import { partsOf } from "../spec/kinds";
 import type { Level } from "../spec/levels";
 import { OBJECT_KINDS } from "../spec/object-kinds";
 import type { Spec } from "../spec/spec";
-import { named, someOf } from "../util/text";
+import { named, someOf } from "../util/messages";
 
 /** One thing that a spec gives to its role, and when. */
 export interface DeclaredAccess extends Window {

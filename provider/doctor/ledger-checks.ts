@@ -2,13 +2,13 @@ import { describeLedger } from "../ledger/place";
 import type { Ledger } from "../ledger/read";
 import { HEARTBEAT_MS, LATELY_MS } from "../ledger/runs";
 import { denialKey, isIncidental } from "../plan/change";
-import { describeStatement } from "../plan/sql/describe";
-import { groupsOf } from "../util/collections";
 import { describeClaim } from "../plan/claim";
+import { describeStatement } from "../plan/sql/describe";
 import { edgesOf } from "../plan/windows";
 import type { SyncResult } from "../reconciler/sync";
 import type { LedgerPlace } from "../spec/server";
-import { counted, named, someOf } from "../util/text";
+import { groupsOf } from "../util/collections";
+import { counted, named, someOf } from "../util/messages";
 import { fault, ok, warning, type Check } from "./check";
 
 const ALIVE_MS = 3 * HEARTBEAT_MS;

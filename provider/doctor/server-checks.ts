@@ -1,12 +1,12 @@
 import type { Catalog } from "../plan/catalog";
 import { isActive, isRoleSpec, type Claim } from "../plan/claim";
-import { unique } from "../util/collections";
 import { RDS_IAM } from "../plan/platform";
 import { reach } from "../plan/role-graph";
 import { quoteName } from "../plan/sql/quote";
 import { isLocalHost } from "../postgres/resolve-server";
 import type { ServerSpec } from "../spec/server";
-import { named, someOf } from "../util/text";
+import { unique } from "../util/collections";
+import { named, someOf } from "../util/messages";
 import { fault, ok, warning, type Check } from "./check";
 
 const NEWEST_TESTED = 18;

@@ -7,7 +7,7 @@ import { faultsError } from "../spec/faults";
 import { LEVELS } from "../spec/levels";
 import { serviceOwner, serviceRole } from "../spec/service";
 import type { SpecKind } from "../spec/spec";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import type { Dumped } from "./dumped";
 import type { DumpedResource } from "./resource";
 

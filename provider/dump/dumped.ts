@@ -2,9 +2,7 @@ import type { Catalog } from "../plan/catalog";
 import type { Snapshot } from "../plan/claim";
 import { isPlatformRole, isReservedDatabase } from "../plan/platform";
 import { reach } from "../plan/role-graph";
-import { suggestion } from "../util/nearest-word";
-import { named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, suggestion, UserError } from "../util/messages";
 
 export interface DumpFilter {
   readonly databases?: readonly string[] | undefined;

@@ -1,4 +1,4 @@
-import { oneLine } from "../util/text";
+import { oneLine } from "../util/messages";
 
 const WIDTH = 100;
 

@@ -10,7 +10,7 @@ import { PUBLIC } from "../spec/fields";
 import { declares, partsOf, subjectType } from "../spec/kinds";
 import { OBJECT_KINDS, privilegesOf } from "../spec/object-kinds";
 import { unique } from "../util/collections";
-import { named, oneLine, someOf } from "../util/text";
+import { named, oneLine, someOf } from "../util/messages";
 import type { Dumped } from "./dumped";
 import { isPlatformCreator } from "./future-grants";
 import { whyLeftOut } from "./settings";

@@ -1,6 +1,6 @@
 import type { Snapshot } from "../plan/claim";
 import { firstLogins } from "../plan/login-pairs";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 
 /** The server as if nothing rotated: with no second logins, and no end to a first one's turn. */
 export function withoutRotation(snapshot: Snapshot): Snapshot {

@@ -2,7 +2,7 @@ import type { Catalog } from "../plan/catalog";
 import { RDS_IAM } from "../plan/platform";
 import { authorityOf } from "../plan/role-graph";
 import { quoteName } from "../plan/sql/quote";
-import { named, someOf } from "../util/text";
+import { named, someOf } from "../util/messages";
 
 const MOST_NAMES = 20;
 

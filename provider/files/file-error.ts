@@ -1,5 +1,4 @@
-import { counted, oneLine } from "../util/text";
-import { messageOf, UserError } from "../util/user-error";
+import { counted, messageOf, oneLine, UserError } from "../util/messages";
 
 /** A place in a file. Lines and columns count from 1. */
 export interface FilePosition {

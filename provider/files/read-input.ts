@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 import { unreadableFile } from "./file-error";
 
 /** The output of `command`, from a file or, for `-`, from standard input. `name` is for messages. */

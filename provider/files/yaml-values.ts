@@ -7,7 +7,7 @@ import {
   type YAMLMap,
 } from "../libraries/yaml";
 import { isMapping } from "../util/collections";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import { LIMITS, TOO_DEEP } from "./limits";
 import { QUOTE_IT, type Refuse } from "./yaml-syntax";
 

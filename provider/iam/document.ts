@@ -1,5 +1,5 @@
 import { sumOf } from "../util/collections";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 import type { PolicyStatement } from "./statements";
 
 /** The most characters that IAM takes in a managed policy. */

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { across, filledText, oneOf, strict } from "../spec/fields";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 
 /** An RDS instance, cluster or proxy, as IAM knows it. */
 export interface RdsTarget {

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import { sumOf } from "../util/collections";
-import { counted, named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { counted, named, UserError } from "../util/messages";
 import { MAX_POLICY_SIZE, POLICY_ROOM, sizeOf } from "./document";
 import { personStatements, type Person } from "./statements";
 

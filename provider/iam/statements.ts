@@ -1,8 +1,7 @@
 // The statements of IAM policies that allow logging in to RDS, for components and the controller.
 
 import { groupsOf, sortedBy, unique } from "../util/collections";
-import { named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, UserError } from "../util/messages";
 import type { RdsTarget } from "./rds-target";
 import { mergeWindows, type TimeWindow } from "./windows";
 

@@ -4,8 +4,7 @@ import { quoteText } from "../plan/sql/quote";
 import type { Pool } from "../postgres/pool";
 import { timestamp } from "../spec/fields";
 import { DAY_MS, durationMs } from "../util/duration";
-import { named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, UserError } from "../util/messages";
 import type { AuditAnswer, AuditRecord } from "./answers";
 import { NO_LEDGER_NOTE } from "./survey";
 

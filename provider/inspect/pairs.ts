@@ -3,7 +3,7 @@
 import type { Snapshot } from "../plan/claim";
 import { firstLogins } from "../plan/login-pairs";
 import { PUBLIC } from "../spec/fields";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import type { AccessPath } from "./answers";
 
 export class LoginPairs {

@@ -4,9 +4,7 @@ import { findByName } from "../plan/desired/selection";
 import { canonicalPrivilege } from "../spec/grant";
 import { ALL_KINDS, OBJECT_KINDS, privilegesOf, type ObjectKind } from "../spec/object-kinds";
 import { unique } from "../util/collections";
-import { nearestWord, suggestion } from "../util/nearest-word";
-import { named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, nearestWord, suggestion, UserError } from "../util/messages";
 
 export interface WhoCanTarget {
   readonly database: string;

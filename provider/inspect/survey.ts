@@ -11,8 +11,7 @@ import { readCluster } from "../postgres/read-cluster";
 import { readContents } from "../postgres/read-contents";
 import { snapshotOf } from "../reconciler/read-snapshot";
 import { unique } from "../util/collections";
-import { counted, named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { counted, named, UserError } from "../util/messages";
 import { Declarations } from "./declarations";
 import { Routes } from "./routes";
 

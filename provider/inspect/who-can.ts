@@ -1,7 +1,7 @@
 import { isSystemSchema } from "../plan/catalog";
 import type { Pool } from "../postgres/pool";
 import { privilegesOf } from "../spec/object-kinds";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 import type { WhoCanAnswer } from "./answers";
 import { Explainer } from "./explainer";
 import { LoginPairs } from "./pairs";

@@ -3,7 +3,7 @@ import { countNames, type ObjectGroup } from "../plan/catalog";
 import { PUBLIC } from "../spec/fields";
 import { ALL_KINDS, OBJECT_KINDS, privilegesOf } from "../spec/object-kinds";
 import { groupsOf, keyOf } from "../util/collections";
-import { counted, someOf } from "../util/text";
+import { counted, someOf } from "../util/messages";
 import type { AccessPath } from "./answers";
 import type { HoldingPart } from "./parts";
 

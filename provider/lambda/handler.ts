@@ -2,8 +2,7 @@
 
 import { Session } from "../reconciler/session";
 import { addressOf } from "../spec/server";
-import { counted } from "../util/text";
-import { UserError } from "../util/user-error";
+import { counted, UserError } from "../util/messages";
 import { Watcher, type WatcherStatus } from "../watch/watcher";
 import { OVERDUE_METRIC, settingsOf } from "./settings";
 

@@ -1,10 +1,9 @@
 import { subjectOf, type Claim, type ClaimState } from "../plan/claim";
-import { unique } from "../util/collections";
 import { edgesOf } from "../plan/windows";
 import type { Pool } from "../postgres/pool";
 import type { Spec } from "../spec/spec";
-import { named, someOf } from "../util/text";
-import { UserError } from "../util/user-error";
+import { unique } from "../util/collections";
+import { named, someOf, UserError } from "../util/messages";
 import { readClock } from "./pulse";
 import { readLedger } from "./read";
 import { hasOtherOrigin, orphansOf, type StackState } from "./stack-state";

@@ -6,8 +6,7 @@ import { codeOf, isServerError, sentenceOf, SQLSTATE } from "../postgres/errors"
 import { Blocked, waitFor } from "../postgres/lock-waits";
 import type { Pool } from "../postgres/pool";
 import { addressOf, type LedgerPlace } from "../spec/server";
-import { named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, UserError } from "../util/messages";
 import { migrationsFrom } from "./migrations";
 import { describeLedger } from "./place";
 import { NO_LEDGER, readTables, schemaSql, type Ledger, type LedgerSchema } from "./read";

@@ -1,6 +1,6 @@
 import { quoteName } from "../plan/sql/quote";
 import type { LedgerPlace } from "../spec/server";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 
 export function ledgerTable(
   { schema }: LedgerPlace,

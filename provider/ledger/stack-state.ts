@@ -1,8 +1,7 @@
 import * as z from "zod";
-import { oneLine } from "../util/text";
-import { UserError } from "../util/user-error";
 import type { Claim } from "../plan/claim";
 import { resourceIdOf } from "../spec/rotation";
+import { oneLine, UserError } from "../util/messages";
 
 const resource = z.object({
   urn: z.string().startsWith("urn:pulumi:"),

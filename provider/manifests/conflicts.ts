@@ -1,7 +1,7 @@
 import { subjectOf } from "../plan/claim";
 import { subjectType } from "../spec/kinds";
 import { entryOf, keyOf } from "../util/collections";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import { idOf } from "./kinds";
 import { isStandIn, type ManifestReader } from "./manifest-reader";
 import type { TranslatedResource } from "./translation";

@@ -1,9 +1,8 @@
 import * as z from "zod";
-import { across, filledText, listOf, strict, text, timestamp } from "../spec/fields";
 import { parse } from "../spec/faults";
+import { across, filledText, listOf, strict, text, timestamp } from "../spec/fields";
 import { privilegesOf } from "../spec/object-kinds";
-import { suggestion } from "../util/nearest-word";
-import { named } from "../util/text";
+import { named, suggestion } from "../util/messages";
 
 // CRDs are generated from these schemas, with z.toJSONSchema. So none of them has a transform, a
 // default or a union, which that or the API server cannot express.

@@ -1,5 +1,5 @@
 import type * as z from "zod";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import * as lunar from "./lunar-schemas";
 import * as regent from "./regent-schemas";
 

@@ -1,5 +1,5 @@
 import type { Parsed } from "../spec/faults";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 
 // Not sslcert, sslkey, host or passfile: they would point this process's own credentials elsewhere.
 const FIELDS = new Map([

@@ -1,8 +1,8 @@
-import { keyOf } from "../util/collections";
 import { MAX_NAME_BYTES, roleName, unreserved } from "../spec/fields";
 import { LEVELS } from "../spec/levels";
 import { ROLE_SUFFIXES, serviceOwner, serviceRole, type Service } from "../spec/service";
-import { named } from "../util/text";
+import { keyOf } from "../util/collections";
+import { named } from "../util/messages";
 import { isSet } from "./fields";
 import type { Manifest } from "./kinds";
 import type { ManifestReader } from "./manifest-reader";

@@ -1,8 +1,8 @@
-import { groupBy, groupsOf } from "../util/collections";
 import { identifier, roleName, timestamp, unreserved } from "../spec/fields";
 import { LEVELS, type Level } from "../spec/levels";
 import { OWN_SERVICE } from "../spec/role";
-import { named } from "../util/text";
+import { groupBy, groupsOf } from "../util/collections";
+import { named } from "../util/messages";
 import { isSet } from "./fields";
 import type { Manifest } from "./kinds";
 import type { LunarAccess } from "./lunar-schemas";

@@ -1,12 +1,11 @@
 import * as z from "zod";
-import { parse, type Parsed } from "../spec/faults";
 import { locate, type FileDocument } from "../files/documents";
 import { faultLine, type FileFault } from "../files/file-error";
+import { parse, type Parsed } from "../spec/faults";
 import { isMapping } from "../util/collections";
 import { idOf, type Manifest } from "./kinds";
 import { metadataSchema, parseManifest, withoutNulls } from "./parse-manifest";
-import { referencesOf, type SourceData, type SourceId } from "./references";
-import { sourceData } from "./source-data";
+import { referencesOf, sourceData, type SourceData, type SourceId } from "./references";
 import { translate, type Translated } from "./translate";
 import type { TranslationOptions } from "./translation";
 

@@ -3,8 +3,7 @@ import * as z from "zod";
 import { parse, type Fault, type Parsed } from "../spec/faults";
 import { strict } from "../spec/fields";
 import { isMapping, mapValues, pickBy } from "../util/collections";
-import { suggestion } from "../util/nearest-word";
-import { named } from "../util/text";
+import { named, suggestion } from "../util/messages";
 import { objectName } from "./fields";
 import { KINDS, MANIFEST_KINDS, type Manifest, type ManifestKind } from "./kinds";
 

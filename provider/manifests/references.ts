@@ -1,5 +1,6 @@
+import { isUtf8 } from "node:buffer";
 import { isMapping } from "../util/collections";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import type { KeyRef, Var } from "./fields";
 import { describeObject, type Manifest, type ObjectId } from "./kinds";
 
@@ -57,4 +58,27 @@ export function readKey(
   if (value === "") return { problem: `Key ${key} of ${source} is empty.` };
   const keys = [...data.keys()].map(named).join(", ") || "none";
   return { problem: `${source} has no key ${key}. It has: ${keys}.` };
+}
+
+type Values = Readonly<Record<string, string>> | undefined;
+
+/** The fields of a Secret or a ConfigMap that hold values. */
+export interface SourceObject {
+  readonly data?: Values;
+  readonly stringData?: Values;
+  readonly binaryData?: Values;
+}
+
+function fromBase64(values: Values): [string, string | null][] {
+  return Object.entries(values ?? {}).map(([key, encoded]) => {
+    const bytes = Buffer.from(encoded, "base64");
+    return [key, isUtf8(bytes) ? bytes.toString("utf8") : null];
+  });
+}
+
+/** As a pod would see them: `stringData` wins over `data`, and nothing is trimmed. */
+export function sourceData(kind: SourceId["kind"], object: SourceObject): SourceData {
+  const [encoded, plain] =
+    kind === "Secret" ? [object.data, object.stringData] : [object.binaryData, object.data];
+  return new Map([...fromBase64(encoded), ...Object.entries(plain ?? {})]);
 }

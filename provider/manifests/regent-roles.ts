@@ -1,5 +1,5 @@
 import { roleName, unreserved } from "../spec/fields";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import { namesOrAll, privilegeWord } from "./fields";
 import { describeObject, idOf, type Manifest, type ManifestId, type ManifestKind } from "./kinds";
 import type { ManifestPath, ManifestReader } from "./manifest-reader";

@@ -1,8 +1,8 @@
-import { groupBy, groupsOf } from "../util/collections";
 import { parse, pathText } from "../spec/faults";
 import { identifier } from "../spec/fields";
 import { serverSchema, type Address } from "../spec/server";
-import { named, someOf } from "../util/text";
+import { groupBy, groupsOf } from "../util/collections";
+import { named, someOf } from "../util/messages";
 import { addressText, DEFAULT_PORT, parseAddress } from "./address";
 import type { Var } from "./fields";
 import { describeObject, describesServer, idOf, type Manifest, type ManifestId } from "./kinds";

@@ -5,7 +5,7 @@ import type { Pool } from "../postgres/pool";
 import { kindOf } from "../spec/grant";
 import { partsOf, subjectRoles, subjectType } from "../spec/kinds";
 import { OBJECT_KINDS } from "../spec/object-kinds";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import type { PgpermsFile } from "./file";
 import { reservedDatabase, whyDatabaseStays, whyRoleStays, type Claimed } from "./off-limits";
 import { FILE_FLAGS } from "./sections";

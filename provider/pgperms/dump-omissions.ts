@@ -3,7 +3,7 @@ import { isSystemSchema, realOwner, settingsKey } from "../plan/catalog";
 import { isPlatformRole } from "../plan/platform";
 import { privilegesOf } from "../spec/object-kinds";
 import { unique } from "../util/collections";
-import { named, someOf } from "../util/text";
+import { named, someOf } from "../util/messages";
 import type { DumpScope } from "./dump-entries";
 
 /** What bears on access, and has no place in the format. */

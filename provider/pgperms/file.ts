@@ -6,7 +6,7 @@ import { PUBLIC } from "../spec/fields";
 import type { GrantFields } from "../spec/grant";
 import type { ObjectKind } from "../spec/object-kinds";
 import { entryOf, isMapping, keyOf, unique } from "../util/collections";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import { grantsOf } from "./grants";
 import { DEFAULTS_KEY, SECTION_KEYS, SECTION_KINDS, SECTIONS } from "./sections";
 import {

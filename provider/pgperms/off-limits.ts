@@ -5,8 +5,7 @@ import { authorityOf } from "../plan/role-graph";
 import type { Pool } from "../postgres/pool";
 import { PUBLIC } from "../spec/fields";
 import { partsOf, subjectType } from "../spec/kinds";
-import { oneLine } from "../util/text";
-import { UserError } from "../util/user-error";
+import { oneLine, UserError } from "../util/messages";
 
 /** What a ledger claims, each with the claim as a message names it. */
 export interface Claimed {

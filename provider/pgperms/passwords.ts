@@ -1,3 +1,4 @@
+import { FileError, type FileFault } from "../files/file-error";
 import type { Catalog } from "../plan/catalog";
 import { cannotAdminister } from "../plan/diff/obstacles";
 import { textArray } from "../plan/sql/quote";
@@ -5,9 +6,7 @@ import { codeOf, SQLSTATE } from "../postgres/errors";
 import type { Pool } from "../postgres/pool";
 import { isHashOf, passwordToSend } from "../postgres/scram";
 import { isPasswordHash } from "../spec/role";
-import { named, someOf } from "../util/text";
-import { UserError } from "../util/user-error";
-import { FileError, type FileFault } from "../files/file-error";
+import { named, someOf, UserError } from "../util/messages";
 import type { PgpermsFile } from "./file";
 
 export interface Passwords {

@@ -3,11 +3,11 @@ import type { Snapshot } from "../plan/claim";
 import { describeOwned, removalsOf } from "../plan/diff/removals";
 import { HIDDEN_PASSWORD } from "../plan/sql/role-sql";
 import type { Statement } from "../plan/sql/statement";
-import { DatabaseInUse } from "../postgres/drop-database";
+import { DatabaseInUse } from "../postgres/drops";
 import type { Verifiers } from "../postgres/transactions";
 import type { Failure } from "../reconciler/attempts";
 import { unique } from "../util/collections";
-import { named, oneLine, someOf } from "../util/text";
+import { named, oneLine, someOf } from "../util/messages";
 import type { PgpermsStatement } from "./result";
 
 export function shownStatements(

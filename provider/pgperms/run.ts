@@ -15,7 +15,7 @@ import { snapshotOf, withContents } from "../reconciler/read-snapshot";
 import { declares } from "../spec/kinds";
 import { addressOf } from "../spec/server";
 import { unique, uniqueBy } from "../util/collections";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 import { claimsOf, type FileClaims } from "./claims";
 import type { PgpermsFile } from "./file";
 import { readClaimed } from "./off-limits";

@@ -16,8 +16,7 @@ import { privilege } from "../spec/grant";
 import { OBJECT_KINDS, privilegesOf, type ObjectKind } from "../spec/object-kinds";
 import { isPasswordHash } from "../spec/role";
 import { isMapping } from "../util/collections";
-import { suggestion } from "../util/nearest-word";
-import { named } from "../util/text";
+import { named, suggestion } from "../util/messages";
 import { DEFAULTS_KEY, SECTION_KINDS, SECTIONS } from "./sections";
 
 /** pgperms reads a key with no value as absent, and so does this. */

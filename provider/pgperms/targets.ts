@@ -1,7 +1,7 @@
 import { QUOTED_NAME, unquote } from "../plan/sql/quote";
 import { MAX_NAME_BYTES } from "../spec/fields";
 import { OBJECT_KINDS, type ObjectKind } from "../spec/object-kinds";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import { SECTIONS } from "./sections";
 
 /** What one line of a target list names. A part that is `*` is left out. */

@@ -1,5 +1,7 @@
 import type { Locale } from "../spec/database";
 import type { ObjectKind } from "../spec/object-kinds";
+import { unique } from "../util/collections";
+import { someOf } from "../util/messages";
 import type {
   AclEntry,
   Definition,
@@ -9,8 +11,6 @@ import type {
   RoleAttributes,
 } from "./catalog";
 import type { LostRole } from "./claim";
-import { unique } from "../util/collections";
-import { someOf } from "../util/text";
 
 /** Why a change is made. */
 export interface Cause {

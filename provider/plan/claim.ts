@@ -2,7 +2,7 @@ import { declares } from "../spec/kinds";
 import type { ObjectKind } from "../spec/object-kinds";
 import type { LedgerPlace } from "../spec/server";
 import type { DatabaseSpec, RoleSpec, Spec } from "../spec/spec";
-import { named, oneLine } from "../util/text";
+import { named, oneLine } from "../util/messages";
 import type { Catalog } from "./catalog";
 
 /**

@@ -5,7 +5,7 @@ import { partsOf } from "../spec/kinds";
 import { resourceIdOf, REVOKED } from "../spec/rotation";
 import type { UserSpec } from "../spec/spec";
 import { unique } from "../util/collections";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import { settingsKey, type Catalog } from "./catalog";
 import { causeOf, type Change } from "./change";
 import { isActive, type Claim, type ClaimOf } from "./claim";

@@ -1,7 +1,7 @@
 // The planner: from claims, a catalog and the time to the statements that make the server match.
 // It does no I/O. test/plan/plan.test.ts is its specification.
 
-import { named, oneLine } from "../util/text";
+import { named, oneLine } from "../util/messages";
 import type { Catalog } from "./catalog";
 import { databaseOf, type Change } from "./change";
 import { isActive, subjectOf, type Snapshot } from "./claim";

@@ -1,11 +1,11 @@
 import { LOCALE_PROVIDERS, localeOf, type Locale } from "../spec/database";
-import { partsOf } from "../spec/kinds";
 import { PUBLIC } from "../spec/fields";
 import { kindOf, type GrantFields } from "../spec/grant";
+import { partsOf } from "../spec/kinds";
 import { OBJECT_KINDS } from "../spec/object-kinds";
 import type { AccessEntry } from "../spec/role";
 import type { DatabaseSpec, Spec } from "../spec/spec";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import { declareSame, isRoleSpec, specsOf, type Claim, type Snapshot } from "./claim";
 import type { PlanDraft } from "./draft";
 import { quoteName } from "./sql/quote";

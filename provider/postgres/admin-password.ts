@@ -1,7 +1,6 @@
 import { createReadStream, statSync } from "node:fs";
 import { addressOf, type ServerSpec } from "../spec/server";
-import { named } from "../util/text";
-import { messageOf } from "../util/user-error";
+import { messageOf, named } from "../util/messages";
 import { LoginRefused, SQLSTATE } from "./errors";
 
 /** Finding credentials may cost a call to AWS, so a signer serves the connections of a minute. */

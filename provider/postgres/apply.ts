@@ -1,13 +1,12 @@
 import pLimit from "p-limit";
 import { schemaOwner, type Catalog } from "../plan/catalog";
-import { groupBy, groupsOf, isDefined } from "../util/collections";
 import { textArray } from "../plan/sql/quote";
 import type { Phase, Statement } from "../plan/sql/statement";
+import { groupBy, groupsOf, isDefined } from "../util/collections";
 import { backendsWhere, endBackends, endOwnBackends, type Backend } from "./backends";
 import { withRights, type Rights } from "./borrow";
 import type { Connection } from "./connection";
-import { dropDatabase } from "./drop-database";
-import { dropLeftovers } from "./drop-leftovers";
+import { dropDatabase, dropLeftovers } from "./drops";
 import { codeOf, isServerError, SQLSTATE } from "./errors";
 import { LockTimeout, lockTimeoutOf } from "./lock-waits";
 import type { Pool } from "./pool";

@@ -2,8 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Catalog } from "../plan/catalog";
 import { authorityOf } from "../plan/role-graph";
 import { quoteText } from "../plan/sql/quote";
-import { counted, named, someOf } from "../util/text";
-import { UserError } from "../util/user-error";
+import { counted, named, someOf, UserError } from "../util/messages";
 import { withRights } from "./borrow";
 import { APPLICATION_NAME } from "./client";
 

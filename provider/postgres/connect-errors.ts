@@ -1,6 +1,5 @@
 import { addressOf, type ServerSpec } from "../spec/server";
-import { named, oneLine } from "../util/text";
-import { messageOf, UserError } from "../util/user-error";
+import { messageOf, named, oneLine, UserError } from "../util/messages";
 import { codeOf, isServerError, LoginRefused, sentenceOf, SQLSTATE } from "./errors";
 import type { NetworkRoute } from "./route";
 

@@ -1,7 +1,6 @@
 import type { Client, QueryResult } from "pg";
 import { addressOf, type ServerSpec } from "../spec/server";
-import { oneLine } from "../util/text";
-import { messageOf } from "../util/user-error";
+import { messageOf, oneLine } from "../util/messages";
 import { CannotConnect } from "./dial";
 import { codeOf, isServerError, SQLSTATE, Unreachable } from "./errors";
 import { retryWhileBlocked } from "./lock-waits";

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import pRetry from "p-retry";
 import { addressOf, type ServerSpec } from "../spec/server";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 import { adminPassword } from "./admin-password";
 import { createClient } from "./client";
 import { connectError, isTlsError, lacksTls, loginCodeOf, refusesOptions } from "./connect-errors";

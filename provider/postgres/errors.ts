@@ -1,5 +1,4 @@
-import { oneLine } from "../util/text";
-import { messageOf, UserError } from "../util/user-error";
+import { messageOf, oneLine, UserError } from "../util/messages";
 
 /** The server did not answer, or stopped answering. What was in flight may or may not have run. */
 export class Unreachable extends UserError {}

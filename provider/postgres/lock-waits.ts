@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, UserError } from "../util/user-error";
+import { messageOf, UserError } from "../util/messages";
 import { describeBackends, type Backend, type Queryable } from "./backends";
 import { codeOf, isConflict, SQLSTATE } from "./errors";
 import { asTask } from "./progress";

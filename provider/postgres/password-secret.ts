@@ -1,7 +1,6 @@
 import type { ServerSpec } from "../spec/server";
 import { isMapping } from "../util/collections";
-import { named, oneLine } from "../util/text";
-import { messageOf } from "../util/user-error";
+import { messageOf, named, oneLine } from "../util/messages";
 import { LoginRefused, SQLSTATE } from "./errors";
 import type { Fields } from "./resolve-server";
 

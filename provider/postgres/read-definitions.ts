@@ -3,7 +3,7 @@
 import type { Catalog, Definition, Dependency } from "../plan/catalog";
 import { lacksDefinitions } from "../plan/diff/losses";
 import { onOneLine, quoteGrantee, quoteName, quoteText } from "../plan/sql/quote";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import type { Pool } from "./pool";
 
 interface PolicyRow {

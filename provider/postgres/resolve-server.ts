@@ -2,9 +2,7 @@ import { userInfo } from "node:os";
 import { parseOrThrow } from "../spec/faults";
 import { wholeServerSchema, type ServerSpec } from "../spec/server";
 import { isMapping, pickBy } from "../util/collections";
-import { suggestion } from "../util/nearest-word";
-import { named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, suggestion, UserError } from "../util/messages";
 
 export type Env = Readonly<Record<string, string | undefined>>;
 export type Fields = Readonly<Record<string, unknown>>;

@@ -1,7 +1,6 @@
 import type { Socket } from "node:net";
 import { addressOf, type Address, type ServerSpec } from "../spec/server";
-import { oneLine } from "../util/text";
-import { messageOf } from "../util/user-error";
+import { messageOf, oneLine } from "../util/messages";
 import { CannotConnect, connectTo } from "./dial";
 import { Tunnel } from "./tunnel";
 

@@ -2,7 +2,7 @@ import { createHash, createHmac, pbkdf2, randomBytes, randomInt } from "node:cry
 import { promisify } from "node:util";
 import { isPasswordHash } from "../spec/role";
 import type { ServerSpec } from "../spec/server";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 
 const ITERATIONS = 4096;
 const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";

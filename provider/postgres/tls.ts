@@ -4,8 +4,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { checkServerIdentity, type ConnectionOptions, type PeerCertificate } from "node:tls";
 import type { ServerSpec } from "../spec/server";
-import { named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, UserError } from "../util/messages";
 import { codeOf } from "./errors";
 
 /** `false` is a plain connection. */

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer, Socket, type AddressInfo } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Address } from "../spec/server";
-import { named, oneLine } from "../util/text";
+import { named, oneLine } from "../util/messages";
 import { CannotConnect, connectTo } from "./dial";
 
 const LOOPBACK = "127.0.0.1";

@@ -7,13 +7,12 @@ import {
   type Claim,
   type Snapshot,
 } from "../plan/claim";
-import { declares, subjectType } from "../spec/kinds";
 import { inheritedNotes } from "../plan/notes";
+import { declares, subjectType } from "../spec/kinds";
 import { LIMITS } from "../spec/limits";
 import { secondClaimOf } from "../spec/rotation";
 import type { Spec } from "../spec/spec";
-import { named, oneLine } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, oneLine, UserError } from "../util/messages";
 import type { Declare, Delete, Request } from "./request";
 
 /** A request that was accepted: its claim is now in the snapshot. */

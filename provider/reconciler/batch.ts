@@ -1,7 +1,7 @@
 import type { Claim, Snapshot } from "../plan/claim";
 import { keptPrivileges } from "../plan/desired/kept";
 import { scopeOf, type Scope } from "../plan/scope";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 import { admit, type Admission } from "./admit";
 import type { Request } from "./request";
 

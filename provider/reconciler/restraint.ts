@@ -2,7 +2,7 @@ import { databaseOf, rolesOf, type Change } from "../plan/change";
 import type { Claim, Snapshot } from "../plan/claim";
 import { databaseDrops } from "../plan/diff/removals";
 import type { Scope } from "../plan/scope";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import type { Finding } from "./findings";
 
 /** A claim whose deletion leaves its database. */

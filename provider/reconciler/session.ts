@@ -4,7 +4,6 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
 import { actorOf } from "../ledger/audit";
 import { prepareLedger, withLedger } from "../ledger/lock";
-
 import { readLedger, type Ledger } from "../ledger/read";
 import type { LedgerWriter } from "../ledger/writer";
 import { isLostConnection } from "../postgres/connection";
@@ -12,9 +11,8 @@ import { sentenceOf } from "../postgres/errors";
 import { Pool } from "../postgres/pool";
 import type { Env } from "../postgres/resolve-server";
 import { ledgerPlace, type ServerSpec } from "../spec/server";
-import { NOTHING_DONE, Pass } from "./pass";
+import { finishPass, NOTHING_DONE, Pass } from "./pass";
 import type { Request, WriteResult } from "./request";
-import { finishPass } from "./second-pass";
 import { ServerCache } from "./server-cache";
 
 /** How long a pass waits for the other requests of the same wave. */

@@ -1,7 +1,7 @@
 import { entriesOf, type DeclaredAccess } from "../access/declared-access";
 import { PUBLIC } from "../spec/fields";
 import type { Spec } from "../spec/spec";
-import { named, someOf } from "../util/text";
+import { named, someOf } from "../util/messages";
 import { timeOf } from "./phrases";
 import type { Findings, Hazard } from "./report";
 

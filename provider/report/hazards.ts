@@ -3,7 +3,7 @@ import type { Statement } from "../plan/sql/statement";
 import { PUBLIC } from "../spec/fields";
 import { OBJECT_KINDS } from "../spec/object-kinds";
 import { groupBy, unique } from "../util/collections";
-import { counted, named, someOf } from "../util/text";
+import { counted, named, someOf } from "../util/messages";
 import type { Hazard, Row } from "./report";
 
 /** One open connection. */

@@ -10,10 +10,9 @@ import {
 import { UNKNOWN } from "../resources/props";
 import { addressOf, type ServerSpec } from "../spec/server";
 import { isMapping, pickBy } from "../util/collections";
-import { named } from "../util/text";
-import { isHidden, MASKED } from "./hidden";
+import { named } from "../util/messages";
 import type { Operation } from "./operations";
-import type { Preview } from "./read-preview";
+import { isHidden, MASKED, type Preview } from "./read-preview";
 
 export interface ServerLocation {
   /** What the report calls it. */

@@ -1,4 +1,4 @@
-import { oneLine } from "../util/text";
+import { oneLine } from "../util/messages";
 
 /** Words in which neither Markdown nor GitHub finds markup, a mention, a link or an emoji. */
 const PLAIN = /^(?!.*www\.)(?:[\p{L}\p{N} ,.;'()?-]|:(?= |$)|(?<=\d):(?=\d\d\b))*$/iu;

@@ -1,9 +1,8 @@
 import { groupBy, unique } from "../util/collections";
-import { counted, someOf } from "../util/text";
+import { counted, someOf } from "../util/messages";
 import { code, sentence, text } from "./markdown-text";
 import type { TextStyle } from "./phrases";
-import type { Hazard, AccessReport } from "./report";
-import { scriptsOf, statementCount } from "./scripts";
+import { scriptsOf, statementCount, type AccessReport, type Hazard } from "./report";
 import { COLUMNS, linesOf, type Column, type Line } from "./table";
 
 /** GitHub takes 65,536 characters. The rest is room for a marker or a link. */

@@ -2,7 +2,7 @@ import { OWN } from "../access/holdings";
 import { countNames } from "../plan/catalog";
 import { OBJECT_KINDS } from "../spec/object-kinds";
 import { groupBy, groupsOf, keyOf, unique, type NonEmpty } from "../util/collections";
-import { someOf } from "../util/text";
+import { someOf } from "../util/messages";
 import type { Item } from "./report";
 
 /** How a format writes users' text, and how many names it lists. */

@@ -1,7 +1,7 @@
 import { doubtsOf } from "../plan/sql/describe";
 import type { Rehearsal } from "../reconciler/rehearse";
 import { isDefined } from "../util/collections";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import { unknown } from "./hazards";
 import type { Findings } from "./report";
 import type { Asked } from "./requests";

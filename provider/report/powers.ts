@@ -2,7 +2,7 @@ import { isRoleSpec } from "../plan/claim";
 import { AS_GOOD_AS_SUPERUSER } from "../plan/platform";
 import type { Spec } from "../spec/spec";
 import { keyOf } from "../util/collections";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import type { Declared } from "./declared-findings";
 import type { Hazard, Row } from "./report";
 

@@ -2,8 +2,9 @@ import * as z from "zod";
 import { decodeText } from "../files/decode";
 import { fileError } from "../files/file-error";
 import { readInput } from "../files/read-input";
-import { oneLine } from "../util/text";
-import { UserError } from "../util/user-error";
+import { UNKNOWN } from "../resources/props";
+import { contains } from "../util/collections";
+import { oneLine, UserError } from "../util/messages";
 
 const COMMAND = "`pulumi preview --json`";
 const MOST_ERROR_LINES = 10;
@@ -82,4 +83,18 @@ export function parsePreview(bytes: Uint8Array, file: string): Preview {
 export async function readPreview(file = "-"): Promise<Preview> {
   const { bytes, name } = await readInput(file, COMMAND);
   return parsePreview(bytes, name);
+}
+
+/** What the engine writes in place of a secret. A list that holds one is masked whole. */
+export const MASKED = "[secret]";
+
+/** Some of it is masked, or not known until `up`. */
+export function isHidden(value: unknown): boolean {
+  return contains(value, MASKED) || contains(value, UNKNOWN);
+}
+
+export function whyHidden(value: unknown): string {
+  return contains(value, UNKNOWN)
+    ? "is not known until up"
+    : "is a secret, which the preview masks";
 }

@@ -1,4 +1,5 @@
 import type { ObjectKind } from "../spec/object-kinds";
+import { named } from "../util/messages";
 
 /** The gravest first. */
 export const HAZARDS = [
@@ -75,4 +76,19 @@ export interface Findings {
 export interface AccessReport extends Findings {
   readonly summary: string;
   readonly servers: readonly ServerReport[];
+}
+
+/** The SQL of all servers, each under its name if there are several. */
+export function scriptsOf({ servers }: AccessReport): Pick<ServerReport, "sql" | "driftSql"> {
+  const joined = (part: "sql" | "driftSql"): string[] =>
+    servers.flatMap((it) =>
+      servers.length > 1 && it[part].length > 0
+        ? [`-- server ${named(it.server)}`, ...it[part]]
+        : it[part],
+    );
+  return { sql: joined("sql"), driftSql: joined("driftSql") };
+}
+
+export function statementCount(script: readonly string[]): number {
+  return script.filter((line) => !line.startsWith("--")).length;
 }

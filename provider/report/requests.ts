@@ -4,7 +4,7 @@ import type { Request } from "../reconciler/request";
 import { UNKNOWN } from "../resources/props";
 import { addressOf } from "../spec/server";
 import { unique } from "../util/collections";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import { unknown, type Connected } from "./hazards";
 import type { ServerLocation } from "./locate-server";
 import type { Operation } from "./operations";

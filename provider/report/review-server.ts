@@ -13,7 +13,7 @@ import { ServerCache } from "../reconciler/server-cache";
 import { PUBLIC } from "../spec/fields";
 import { subjectType } from "../spec/kinds";
 import { groupsOf, keyOf, unique } from "../util/collections";
-import { named, someOf } from "../util/text";
+import { named, someOf } from "../util/messages";
 import { declaredFindings } from "./declared-findings";
 import { inUseHazards, statementHazards, unknown } from "./hazards";
 import { planFindings } from "./plan-findings";

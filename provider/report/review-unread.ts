@@ -1,7 +1,7 @@
 import { declares } from "../spec/kinds";
 import type { Spec } from "../spec/spec";
 import { unique } from "../util/collections";
-import { someOf } from "../util/text";
+import { someOf } from "../util/messages";
 import { declaredFindings } from "./declared-findings";
 import { dropsData, unknown } from "./hazards";
 import type { Operation } from "./operations";

@@ -3,8 +3,8 @@ import { quoteName, quoteText } from "../plan/sql/quote";
 import type { Props } from "../resources/props";
 import type { Spec } from "../spec/spec";
 import { contains, isMapping, mapValues } from "../util/collections";
-import { oneLine } from "../util/text";
-import { MASKED } from "./hidden";
+import { oneLine } from "../util/messages";
+import { MASKED } from "./read-preview";
 
 /** As in Pulumi's own filter. Masking a shorter text would garble the report and protect nothing. */
 const SHORTEST_SECRET = 3;

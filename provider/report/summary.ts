@@ -1,7 +1,6 @@
 import { unique } from "../util/collections";
-import { counted } from "../util/text";
-import type { AccessReport, Row } from "./report";
-import { statementCount } from "./scripts";
+import { counted } from "../util/messages";
+import { statementCount, type AccessReport, type Row } from "./report";
 
 function whoChanges(rows: readonly Row[], login: boolean): string | undefined {
   const count = (change: Row["change"]): number =>

@@ -1,7 +1,6 @@
-import { oneLine } from "../util/text";
+import { oneLine } from "../util/messages";
 import type { TextStyle } from "./phrases";
-import type { AccessReport } from "./report";
-import { scriptsOf } from "./scripts";
+import { scriptsOf, type AccessReport } from "./report";
 import { linesOf, type Line } from "./table";
 
 const STYLE: TextStyle = {

@@ -3,7 +3,7 @@ import { subjectOf } from "../plan/claim";
 import type { Declare } from "../reconciler/request";
 import type { ServerCache } from "../reconciler/server-cache";
 import { unwatchedStop } from "../resources/expiry-warning";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import type { Preview } from "./read-preview";
 import type { Hazard } from "./report";
 

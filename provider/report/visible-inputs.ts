@@ -2,7 +2,7 @@ import { faultsOf, UNKNOWN, type Props } from "../resources/props";
 import type { Declaration } from "../spec/declaration";
 import type { Spec } from "../spec/spec";
 import { isMapping, mapValues, pickBy } from "../util/collections";
-import { isHidden, whyHidden } from "./hidden";
+import { isHidden, whyHidden } from "./read-preview";
 
 /** As much of a resource's inputs as the preview shows. */
 export interface Visible {

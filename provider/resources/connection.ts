@@ -7,7 +7,7 @@ import { rootsOf } from "../postgres/tls";
 import { parseOrThrow } from "../spec/faults";
 import { filledText, identifier, strict } from "../spec/fields";
 import { serverSchema, type ServerSpec } from "../spec/server";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 import { applyOrRefuse } from "./apply-or-refuse";
 import type { OnServer } from "./args";
 import {

@@ -3,13 +3,13 @@ import { LEVELS } from "../spec/levels";
 import { ALL_KINDS } from "../spec/object-kinds";
 import { isMapping, mapValues } from "../util/collections";
 
-export function isPending(value: unknown): value is pulumi.Output<unknown> | Promise<unknown> {
+export function isPending(value: unknown): boolean {
   return pulumi.Output.isInstance(value) || value instanceof Promise;
 }
 
 /** Maps an input without making its known parts wait for its unknown ones. */
 function mapInput(input: unknown, map: (value: unknown) => unknown): unknown {
-  return isPending(input) ? pulumi.output(input).apply(map) : map(input);
+  return isPending(input) ? pulumi.output(input as object).apply(map) : map(input);
 }
 
 function mapFields(

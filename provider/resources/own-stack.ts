@@ -5,8 +5,7 @@ import { isBehind, isRival } from "../reconciler/admit";
 import type { Request } from "../reconciler/request";
 import type { Session } from "../reconciler/session";
 import { resourceIdOf } from "../spec/rotation";
-import { oneLine } from "../util/text";
-import { messageOf } from "../util/user-error";
+import { messageOf, oneLine } from "../util/messages";
 import type { Printer } from "./printer";
 import type { Target } from "./targets";
 

@@ -6,7 +6,7 @@ import type { Declare } from "../reconciler/request";
 import type { ServerCache } from "../reconciler/server-cache";
 import type { Declaration } from "../spec/declaration";
 import { addressOf } from "../spec/server";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 import { expiryWarnings, pastStopWarnings } from "./expiry-warning";
 import type { OwnStack } from "./own-stack";
 import type { Printer } from "./printer";

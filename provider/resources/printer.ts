@@ -2,8 +2,7 @@ import type { Plan } from "../plan/plan";
 import { doubtsOf, scriptOf, withoutSecret } from "../plan/sql/describe";
 import { summaryOf } from "../plan/sql/summary";
 import { unique } from "../util/collections";
-import { named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, UserError } from "../util/messages";
 
 const INDENT = "\n    ";
 

@@ -5,7 +5,7 @@ import { randomUUID } from "node:crypto";
 import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { messageOf } from "../util/user-error";
+import { messageOf } from "../util/messages";
 
 interface Program {
   readonly socket: string;

@@ -4,7 +4,7 @@ import { parseDeclaration, type Declaration } from "../spec/declaration";
 import { faultsError, type Fault } from "../spec/faults";
 import type { SpecKind } from "../spec/spec";
 import { contains } from "../util/collections";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 
 /** A resource's inputs or outputs, as the engine hands them over. */
 export type Props = Readonly<Record<string, unknown>>;

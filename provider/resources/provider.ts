@@ -1,7 +1,6 @@
 import type { dynamic } from "@pulumi/pulumi";
-import { listenToTasks } from "../postgres/progress";
-import { progressOn } from "../postgres/show-progress";
-import { UserError } from "../util/user-error";
+import { listenToTasks, progressOn } from "../postgres/progress";
+import { UserError } from "../util/messages";
 import { exitWithEngine } from "./engine-watch";
 import { exportState } from "./export-state";
 import { Lifecycle } from "./lifecycle";

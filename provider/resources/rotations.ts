@@ -17,7 +17,7 @@ import {
 import { secondClaimOf, type RotationPolicy } from "../spec/rotation";
 import { entryOf } from "../util/collections";
 import { durationMs } from "../util/duration";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 import type { OwnStack } from "./own-stack";
 import type { Props } from "./props";
 import type { Target } from "./targets";

@@ -1,13 +1,15 @@
 import {
+  dynamic,
   mergeOptions,
   output,
   Output,
   RunError,
+  type CustomResource,
   type CustomResourceOptions,
   type Input,
 } from "@pulumi/pulumi";
 import { secondLoginOf } from "../spec/rotation";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 import type { AccessArgs, RoleArgs } from "./args";
 import { ClaimResource } from "./claim-resource";
 import {
@@ -19,7 +21,7 @@ import {
 } from "./connection";
 import type { ConnectionDetails } from "./connection-strings";
 import { isPending } from "./inputs";
-import { Turn } from "./turn";
+import { stub } from "./stub";
 
 /** Two logins take turns, `<name>` and `<name>_alt`, so that a new password locks nobody out. */
 export interface RotationArgs {
@@ -128,5 +130,14 @@ export class User extends ClaimResource {
         return { ...it.current, user, password: it.idlePassword };
       }),
     );
+  }
+}
+
+/** One login's turn as the current one. Each rotation replaces it; `rotations.ts` says why. */
+class Turn extends dynamic.Resource {
+  constructor(name: string, user: CustomResource) {
+    // It would inherit both from its parent, and either would stop its delete from running.
+    const opts = { parent: user, protect: false, retainOnDelete: false };
+    super(stub, name, { turnOf: user.id }, opts, "pgaccess", "Turn");
   }
 }

@@ -4,8 +4,7 @@ import type { Catalog } from "../plan/catalog";
 import { LoginRefused, SQLSTATE } from "../postgres/errors";
 import { withPool, type Pool } from "../postgres/pool";
 import type { ServerSpec } from "../spec/server";
-import { named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, UserError } from "../util/messages";
 import type { RotationState } from "./steps";
 
 /** The server sends these only once it has accepted the password. */

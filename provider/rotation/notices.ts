@@ -5,7 +5,7 @@ import { claimedPairs } from "../plan/login-pairs";
 import { REVOKED } from "../spec/rotation";
 import type { UserSpec } from "../spec/spec";
 import { durationMs } from "../util/duration";
-import { counted, named } from "../util/text";
+import { counted, named } from "../util/messages";
 import { hasExpired, type RotationFacts, type RotationState, type Steps } from "./steps";
 
 type ConnectionCounts = RotationFacts["connected"];

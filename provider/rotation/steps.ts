@@ -14,8 +14,7 @@ import {
 } from "../spec/rotation";
 import { storedSpec, type UserSpec } from "../spec/spec";
 import { durationMs } from "../util/duration";
-import { named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, UserError } from "../util/messages";
 
 const DEFAULT_OVERLAP = "24h";
 /** Stands in for "never" in a create, which cannot take away an expiry that an older claim gave. */

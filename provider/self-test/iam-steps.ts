@@ -1,6 +1,6 @@
 import { RDS_IAM } from "../plan/platform";
 import { quoteText } from "../plan/sql/quote";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 import type { Scratch } from "./scratch";
 import type { ScratchStack } from "./scratch-stack";
 import type { Step } from "./step";

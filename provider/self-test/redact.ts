@@ -1,5 +1,5 @@
 import type { ServerSpec } from "../spec/server";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 
 /** The server and Node also name hosts that we were not given: a client's, a certificate's. */
 const HOSTS = [

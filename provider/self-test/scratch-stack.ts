@@ -10,7 +10,7 @@ import { faultsError } from "../spec/faults";
 import type { ServerSpec } from "../spec/server";
 import type { SpecKind } from "../spec/spec";
 import { entryOf } from "../util/collections";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 
 const STACK = "self-test";
 

@@ -1,14 +1,14 @@
 import { randomBytes } from "node:crypto";
 import { quoteName } from "../plan/sql/quote";
 import type { Connection } from "../postgres/connection";
-import { dropDatabase } from "../postgres/drop-database";
+import { dropDatabase } from "../postgres/drops";
 import { sentenceOf } from "../postgres/errors";
 import type { Pool } from "../postgres/pool";
 import { readCluster } from "../postgres/read-cluster";
 import { SELF_TEST_NAME } from "../spec/self-test-name";
 import { ROLE_SUFFIXES } from "../spec/service";
 import { isDefined, unique } from "../util/collections";
-import { named } from "../util/text";
+import { named } from "../util/messages";
 
 /** "pg" in ASCII. With a run's id after it, it is the key of that run's advisory lock. */
 const LOCK_PREFIX = "7067";

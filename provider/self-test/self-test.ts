@@ -5,7 +5,7 @@ import { sentenceOf } from "../postgres/errors";
 import { withPool, type Pool } from "../postgres/pool";
 import type { Env } from "../postgres/resolve-server";
 import type { ServerSpec } from "../spec/server";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 import { accessSteps } from "./access-steps";
 import { iamSteps } from "./iam-steps";
 import { clearLeftovers, Scratch, withLock } from "./scratch";

@@ -1,5 +1,5 @@
 import { codeOf, Unreachable } from "../postgres/errors";
-import { UserError } from "../util/user-error";
+import { UserError } from "../util/messages";
 
 /** One thing that the self-test proves. It builds on the steps before it, and throws to fail. */
 export interface Step {

@@ -1,7 +1,5 @@
 import type * as z from "zod";
-import { suggestion } from "../util/nearest-word";
-import { counted, named, oneLine } from "../util/text";
-import { UserError } from "../util/user-error";
+import { counted, named, oneLine, suggestion, UserError } from "../util/messages";
 
 /** What is wrong with an input. The message is for people: code decides by `code` and `fields`. */
 export interface Flaw {

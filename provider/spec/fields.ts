@@ -1,8 +1,7 @@
 import * as z from "zod";
+import { named, suggestion } from "../util/messages";
 import { asIssue, suchAs, type Flaw } from "./faults";
 import { LIMITS } from "./limits";
-import { suggestion } from "../util/nearest-word";
-import { named } from "../util/text";
 
 /** The grantee that stands for every role. PostgreSQL reserves the name, so no role has it. */
 export const PUBLIC = "public";

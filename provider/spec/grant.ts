@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { named, suggestion } from "../util/messages";
 import { conflict } from "./faults";
 import {
   across,
@@ -16,7 +17,6 @@ import {
   type NamesOrAll,
   type Report,
 } from "./fields";
-import { suggestion } from "../util/nearest-word";
 import {
   ALL_KINDS,
   OBJECT_KINDS,
@@ -24,7 +24,6 @@ import {
   type NamedKinds,
   type ObjectKind,
 } from "./object-kinds";
-import { named } from "../util/text";
 
 type ObjectField = keyof NamedKinds;
 

@@ -2,8 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { codeOf } from "../postgres/errors";
-import { named } from "../util/text";
-import { UserError } from "../util/user-error";
+import { named, UserError } from "../util/messages";
 import { metricsOf } from "./metrics";
 import type { WatcherStatus } from "./watcher";
 

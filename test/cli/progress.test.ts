@@ -1,5 +1,4 @@
-import { progressOn } from "../../provider/postgres/show-progress";
-import { listenToTasks } from "../../provider/postgres/progress";
+import { listenToTasks, progressOn } from "../../provider/postgres/progress";
 import { useServer } from "../support/postgres";
 import { SHOP, shopOn, toKim } from "../support/shop";
 import { until } from "../support/watch";

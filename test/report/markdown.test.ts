@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { marked } from "marked";
 import { markdownOf } from "../../provider/report/markdown";
 import { HAZARDS } from "../../provider/report/report";
-import { named, oneLine } from "../../provider/util/text";
+import { named, oneLine } from "../../provider/util/messages";
 
 const row = (role, reason) => ({
   change: "gain",

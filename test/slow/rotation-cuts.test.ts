@@ -1,4 +1,4 @@
-import { UserError } from "../../provider/util/user-error";
+import { UserError } from "../../provider/util/messages";
 import { startCuttingProxy } from "../support/faults/cutting-proxy";
 import { borrowedRoles } from "../support/faults/server-state";
 import { rotationOn } from "../support/rotation";

@@ -1,6 +1,6 @@
 import { PUBLIC } from "../../spec/fields";
 import { entryOf } from "../../util/collections";
-import { oneLine } from "../../util/text";
+import { oneLine } from "../../util/messages";
 import type { AccessPath, Matrix } from "../answers";
 
 /** Stores each distinct value once, and gives its index. */

@@ -3,7 +3,7 @@ import { kindOf, type GrantFields } from "../../spec/grant";
 import { OBJECT_KINDS } from "../../spec/object-kinds";
 import { SELF_TEST_NAME } from "../../spec/self-test-name";
 import { entryOf } from "../../util/collections";
-import { named } from "../../util/text";
+import { named } from "../../util/messages";
 import { databaseGroup, type DatabaseInfo } from "../catalog";
 import { notifyAbsent, type Notify } from "../change";
 import type { Snapshot } from "../claim";

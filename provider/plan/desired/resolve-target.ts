@@ -2,7 +2,7 @@ import type { NamesOrAll } from "../../spec/fields";
 import { kindOf, objectsOf, type GrantFields } from "../../spec/grant";
 import { OBJECT_KINDS } from "../../spec/object-kinds";
 import { unique } from "../../util/collections";
-import { named } from "../../util/text";
+import { named } from "../../util/messages";
 import type { Link, ObjectGroup } from "../catalog";
 import { findByName, findExcepted, withDescendants, type Found, type Selection } from "./selection";
 

@@ -3,7 +3,7 @@ import { LEVELS, type Level } from "../../spec/levels";
 import { OWN_SERVICE, type AccessEntry } from "../../spec/role";
 import type { CustomRoleSpec, Spec, UserSpec } from "../../spec/spec";
 import { groupBy, groupsOf, keyOf } from "../../util/collections";
-import { named } from "../../util/text";
+import { named } from "../../util/messages";
 import { schemaOwner, type Catalog } from "../catalog";
 import type { Cause, Notify } from "../change";
 import type { Snapshot } from "../claim";

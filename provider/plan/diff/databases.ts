@@ -1,11 +1,11 @@
 import { localeOf } from "../../spec/database";
+import { partsOf } from "../../spec/kinds";
 import type { DatabaseSpec } from "../../spec/spec";
-import { named } from "../../util/text";
+import { groupBy, groupsOf, keyOf } from "../../util/collections";
+import { named } from "../../util/messages";
 import { schemaOwner, type Catalog, type DatabaseInfo } from "../catalog";
 import { causeOf, joinCauses, notifyAbsent, type Change } from "../change";
 import { isRoleSpec } from "../claim";
-import { partsOf } from "../../spec/kinds";
-import { groupBy, groupsOf, keyOf } from "../../util/collections";
 import { versionsOfKind, type Version } from "../desired/versions";
 import type { PlanDraft } from "../draft";
 import { cannotActAs, cannotCopy, cannotCreate } from "./obstacles";

@@ -1,7 +1,6 @@
 import type { DatabaseSpec } from "../../spec/spec";
 import { unique } from "../../util/collections";
-import { suggestion } from "../../util/nearest-word";
-import { named, someOf } from "../../util/text";
+import { named, someOf, suggestion } from "../../util/messages";
 import type { Catalog } from "../catalog";
 import { causeOf, joinCauses, type Change, type ChangeOf } from "../change";
 import type { Version } from "../desired/versions";

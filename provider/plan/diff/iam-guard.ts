@@ -1,4 +1,4 @@
-import { named } from "../../util/text";
+import { named } from "../../util/messages";
 import type { Catalog } from "../catalog";
 import type { Change } from "../change";
 import { isActive } from "../claim";

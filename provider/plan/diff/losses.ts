@@ -2,7 +2,7 @@
 
 import { partsOf } from "../../spec/kinds";
 import type { RoleSpec } from "../../spec/spec";
-import { named, oneLine } from "../../util/text";
+import { named, oneLine } from "../../util/messages";
 import { settingsKey, type Catalog, type Definition, type Dependency } from "../catalog";
 import { quoteName, quoteText } from "../sql/quote";
 import { settingSql } from "../sql/role-sql";

@@ -1,7 +1,7 @@
 // What stock PostgreSQL's rules suggest that the admin cannot do. A cloud may allow it even so,
 // so an obstacle never stops an attempt: it warns in a preview, and explains a failure.
 
-import { named } from "../../util/text";
+import { named } from "../../util/messages";
 import type { Catalog, Membership, RoleAttributes } from "../catalog";
 import type { Obstacle } from "../change";
 import { AS_GOOD_AS_SUPERUSER, RDS_IAM } from "../platform";

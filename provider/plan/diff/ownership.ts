@@ -5,7 +5,7 @@ import { PUBLIC } from "../../spec/fields";
 import { partsOf } from "../../spec/kinds";
 import type { ObjectKind } from "../../spec/object-kinds";
 import { chunks, groupsOf, keyOf, unique } from "../../util/collections";
-import { counted, named, someOf } from "../../util/text";
+import { counted, named, someOf } from "../../util/messages";
 import { countNames, realOwner, type Catalog, type ObjectGroup } from "../catalog";
 import type { Change } from "../change";
 import { isRoleSpec, subjectOf, type Snapshot } from "../claim";

@@ -3,7 +3,7 @@
 import { PUBLIC } from "../../spec/fields";
 import { privilegesOf } from "../../spec/object-kinds";
 import { groupBy, groupsOf } from "../../util/collections";
-import { named } from "../../util/text";
+import { named } from "../../util/messages";
 import { defaultsKey, holds, realOwner, type Acl } from "../catalog";
 import { joinCauses, type Obstacle, type PrivilegeChange, type PrivilegeTarget } from "../change";
 import type { DatabaseRules } from "../desired/database-rules";

@@ -1,4 +1,5 @@
-import { counted, named, someOf } from "../../util/text";
+import { groupBy, groupsOf, unique } from "../../util/collections";
+import { counted, named, someOf } from "../../util/messages";
 import type { Catalog, Definition, Dependency } from "../catalog";
 import { causeOf, joinCauses, type Cause, type Change, type ChangeOf } from "../change";
 import {
@@ -9,7 +10,6 @@ import {
   specsOf,
   type Snapshot,
 } from "../claim";
-import { groupBy, groupsOf, unique } from "../../util/collections";
 import { firstOwner, owningByPlace, type ServiceMembership } from "../desired/services";
 import type { PlanDraft } from "../draft";
 import { lacksDefinitions, lostWithRole } from "./losses";

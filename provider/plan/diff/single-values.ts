@@ -1,12 +1,12 @@
+import type { RoleSpec, Spec } from "../../spec/spec";
+import { groupBy, unique } from "../../util/collections";
+import { named } from "../../util/messages";
 import { settingsKey } from "../catalog";
 import { causeOf, notifyAbsent, type Cause, type Change, type Notify } from "../change";
 import { describeClaim, isRoleSpec, type Claim } from "../claim";
-import { groupBy, unique } from "../../util/collections";
+import { versionsOfKind, type Version } from "../desired/versions";
 import type { PlanDraft } from "../draft";
 import { isSameSetting } from "../sql/setting-value";
-import { named } from "../../util/text";
-import type { RoleSpec, Spec } from "../../spec/spec";
-import { versionsOfKind, type Version } from "../desired/versions";
 
 export interface Decided<Value> {
   readonly value: Value;

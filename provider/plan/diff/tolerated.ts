@@ -1,6 +1,6 @@
 import { OBJECT_KINDS } from "../../spec/object-kinds";
 import { groupBy } from "../../util/collections";
-import { named, someOf } from "../../util/text";
+import { named, someOf } from "../../util/messages";
 import { holds } from "../catalog";
 import type { Notify } from "../change";
 import type { DatabaseRules } from "../desired/database-rules";

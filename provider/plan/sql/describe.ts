@@ -1,4 +1,4 @@
-import { counted, named } from "../../util/text";
+import { counted, named } from "../../util/messages";
 import { databaseOf, type Change, type Obstacle } from "../change";
 import { privilegeSql } from "./privilege-sql";
 import { settingSql } from "./role-sql";

@@ -1,5 +1,5 @@
 import { groupBy, unique } from "../../util/collections";
-import { counted, named, someOf } from "../../util/text";
+import { counted, named, someOf } from "../../util/messages";
 import { databaseOf, rolesOf, type Change } from "../change";
 import { scriptOf } from "./describe";
 import type { Statement } from "./statement";

@@ -6,7 +6,7 @@ import profiles from "aws-ssl-profiles";
 import { Connector } from "../../../provider/postgres/connector";
 import { resolveServer } from "../../../provider/postgres/resolve-server";
 import { SSL_MODES } from "../../../provider/spec/server";
-import { UserError } from "../../../provider/util/user-error";
+import { UserError } from "../../../provider/util/messages";
 import { collect } from "../../../tools/run";
 import { login, passwordOf } from "../../support/access";
 import { createCertificates } from "../../support/certificates";

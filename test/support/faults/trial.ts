@@ -1,4 +1,4 @@
-import { UserError } from "../../../provider/util/user-error";
+import { UserError } from "../../../provider/util/messages";
 import { DirectStack } from "../direct-stack";
 import { startCuttingProxy, type Cut } from "./cutting-proxy";
 import type { Scenario } from "./scenarios";
