@@ -2,7 +2,7 @@ import type { Unwrap } from "@pulumi/pulumi";
 import { decodeText } from "./provider/files/decode";
 import { parseDocuments } from "./provider/files/documents";
 import { faultLine, FileError, fileError } from "./provider/files/file-error";
-import { LIMITS, TOO_LARGE } from "./provider/files/limits";
+import { FILE_LIMITS, TOO_LARGE } from "./provider/files/limits";
 import { readDocuments } from "./provider/files/read-file";
 import { dumpServer } from "./provider/pgperms/dump";
 import { pgpermsFileOf, type PgpermsFile } from "./provider/pgperms/file";
@@ -44,7 +44,7 @@ function fileOf(source: PgpermsSource): PgpermsFile {
     throw new UserError("Give either file, the path of a pgperms file, or text, its contents.");
   }
   const bytes = Buffer.from(text);
-  if (bytes.length > LIMITS.bytes) throw fileError({ file: "text" }, TOO_LARGE);
+  if (bytes.length > FILE_LIMITS.bytes) throw fileError({ file: "text" }, TOO_LARGE);
   return pgpermsFileOf(parseDocuments(decodeText(bytes, "text"), "text"), "text");
 }
 

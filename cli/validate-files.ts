@@ -6,7 +6,7 @@ import { idOf } from "../provider/manifests/kinds";
 import { ManifestFiles } from "../provider/manifests/manifest-files";
 import type { ManifestOptions } from "../provider/manifests/options";
 import { looksLikePgperms, pgpermsFileOf } from "../provider/pgperms/file";
-import { specsOf } from "../provider/pgperms/specs";
+import { specsOfFile } from "../provider/pgperms/specs";
 import { pathText } from "../provider/spec/faults";
 import { groupBy, sumOf } from "../provider/util/collections";
 import { counted } from "../provider/util/messages";
@@ -60,7 +60,7 @@ function validateManifests(all: readonly FileDocument[], options: ValidateOption
 function validatePgperms(name: string, documents: readonly FileDocument[]): Validation {
   try {
     const file = pgpermsFileOf(documents, name);
-    const specs = specsOf(file).map(
+    const specs = specsOfFile(file).map(
       ({ path, spec: { kind, readers: _readers, ...spec }, isTombstone }) => ({
         source: `${name}: ${pathText(path)}`,
         kind,

@@ -10,10 +10,10 @@ export function addWhoCan(program: Command): void {
     .option("--json", "print JSON")
     .addHelpText("after", "\nExample:\n  pgaccess who-can DELETE orders.public.customers")
     .action(async (privilege: string, text: string, options: QuestionOptions) => {
-      const { parseTarget } = await import("../questions/target.js");
+      const { parseDottedName } = await import("../questions/target.js");
       const { readWhoCan } = await import("../../provider/inspect/who-can.js");
       const { printWhoCan } = await import("../questions/print-holders.js");
-      const target = parseTarget(text);
+      const target = parseDottedName(text);
       const answer = await withSession(options, ({ pool }) => readWhoCan(pool, privilege, target));
       printWhoCan(answer, privilege, options);
     });

@@ -1,14 +1,14 @@
 // `pgaccess controller`: turns its flags into settings, serves its probes, and runs the controller.
 
 import { setMaxListeners } from "node:events";
-import { isDefined, unique } from "../../provider/util/collections";
-import { parseListenAddress, serveStatus } from "../../provider/watch/status-server";
-import { untilSignalled } from "../signals";
 import { ClusterController } from "../../controller/controller";
 import { Api, type ApiObject } from "../../controller/kubernetes/api";
+import { isDefined, unique } from "../../provider/util/collections";
 import { log } from "../../provider/watch/log";
+import { parseListenAddress, serveStatus } from "../../provider/watch/status-server";
+import { untilSignalled } from "../signals";
 import type { ControllerOptions } from "./options";
-import { settingsOf } from "./settings";
+import { settingsOfFlags } from "./settings";
 
 /** Unique to a cluster, so that two clusters on one server never take each other's claims for lost. */
 async function clusterId(api: Api): Promise<string> {
@@ -16,7 +16,7 @@ async function clusterId(api: Api): Promise<string> {
 }
 
 export async function runController(options: ControllerOptions): Promise<void> {
-  const settings = settingsOf(options, process.env);
+  const settings = settingsOfFlags(options, process.env);
   // To lunarway's controller, "0" is no address.
   const addresses = unique([options.listen, options.metricsAddr, options.healthProbeBindAddress])
     .filter(isDefined)

@@ -86,7 +86,7 @@ function isolationOf(options: ControllerOptions): ControllerSettings["isolation"
 }
 
 /** All that the flags say. The controller's id may have to come from the cluster. */
-export function settingsOf(
+export function settingsOfFlags(
   options: ControllerOptions,
   env: Env,
 ): Omit<ControllerSettings, "controllerId"> {

@@ -1,5 +1,5 @@
 import type { PermissionAnswer, WhoCanAnswer } from "../../provider/inspect/answers";
-import { pathText, privilegesText } from "../../provider/inspect/wording";
+import { privilegesText, viaText } from "../../provider/inspect/wording";
 import { canonicalPrivilege } from "../../provider/spec/grant";
 import { someOf } from "../../provider/util/messages";
 import { printJson, printNote, printTable } from "../output";
@@ -26,7 +26,7 @@ export function printWhoCan(
           it.startsWith(asked) ? it.slice(asked.length) : it,
         );
         const on = someOf(targets, MOST_TARGETS);
-        return [role, yesOrNo(login), pathText(path), on, timeText(path.until), whyText(path)];
+        return [role, yesOrNo(login), viaText(path), on, timeText(path.until), whyText(path)];
       }),
     );
     printTable(["role", "login", "via", "on", "until", "why"], rows);
@@ -43,7 +43,7 @@ export function printPermission(answer: PermissionAnswer, { json }: QuestionOpti
       answer.roles.map((it) => [
         it.role,
         yesOrNo(it.login),
-        pathText(it),
+        viaText(it),
         timeText(it.until),
         whyText(it),
       ]),

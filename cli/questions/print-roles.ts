@@ -8,7 +8,7 @@ import type {
   RoleMembership,
   ShowAnswer,
 } from "../../provider/inspect/answers";
-import { pathText } from "../../provider/inspect/wording";
+import { viaText } from "../../provider/inspect/wording";
 import { DEFAULT_ATTRIBUTES } from "../../provider/plan/catalog";
 import { attributesSql } from "../../provider/plan/sql/role-sql";
 import { printJson, printLines } from "../output";
@@ -37,11 +37,11 @@ function termsText(terms: Provenance): string {
 function membershipLine(it: RoleMembership): string {
   const options = [it.inherit && "INHERIT", it.set && "SET", it.admin && "ADMIN"].filter(Boolean);
   const how = options.length > 0 && `[${options.join(", ")}]`;
-  return spaced(it.role, how, !it.direct && `via ${pathText(it)}`, termsText(it));
+  return spaced(it.role, how, !it.direct && `via ${viaText(it)}`, termsText(it));
 }
 
 function pathLines(path: AccessPath): string[] {
-  return [spaced(pathText(path), termsText(path)), ...indented(path.gives)];
+  return [spaced(viaText(path), termsText(path)), ...indented(path.gives)];
 }
 
 function databaseLines({ database, level, until, paths }: DatabaseAccess): string[] {

@@ -7,7 +7,7 @@ const NAME = `(${QUOTED_NAME.source}|[^."][^.]*)`;
 const TARGET = new RegExp(`^${NAME}(?:\\.${NAME}(?:\\.(?:(${QUOTED_NAME.source})|(.+)))?)?$`, "s");
 
 /** `DATABASE[.SCHEMA[.OBJECT]]`. Names keep their case. */
-export function parseTarget(text: string): WhoCanTarget {
+export function parseDottedName(text: string): WhoCanTarget {
   const [, database, schema, quoted, plain] = TARGET.exec(text) ?? [];
   if (database === undefined) {
     throw new UserError(

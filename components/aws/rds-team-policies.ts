@@ -18,7 +18,7 @@ import { refusal } from "../check-args";
 import type { EntryFields, TeamEntry, TeamLogin } from "../team/logins";
 import type { LateRefusal } from "../team/users";
 import type { RdsTeamArgs } from "./rds-team-args";
-import { identityOf } from "./rds-team-rules";
+import { memberIdentity } from "./rds-team-rules";
 import { identifyLater } from "./resolve-target";
 
 /** One of a team's policies, before it is a resource. */
@@ -67,7 +67,7 @@ function peopleOf(
 ): Person[] {
   return [...groupBy(logins, ({ person }) => person)].map(([name, own]) => ({
     name,
-    identity: identityOf(team, name),
+    identity: memberIdentity(team, name),
     access: own.flatMap(({ targets, role, windows }) =>
       targets.map((target) => ({ target, login: role, windows })),
     ),

@@ -57,7 +57,7 @@ const plainPaths = [
   "members.*.identity",
 ];
 
-export function identityOf({ members, domain = "" }: RdsTeamArgs, person: string): string {
+export function memberIdentity({ members, domain = "" }: RdsTeamArgs, person: string): string {
   return members[person]?.identity ?? `${person}@${domain}`;
 }
 
@@ -85,7 +85,7 @@ function recognitionFault(team: RdsTeamArgs, person: string): string | undefined
   if (identity === undefined && team.domain === undefined) {
     return "has no session name. Set the team's domain, or their identity.";
   }
-  return withFix(identityFault(identityOf(team, person)), "Set their identity.");
+  return withFix(identityFault(memberIdentity(team, person)), "Set their identity.");
 }
 
 function personFaults(team: RdsTeamArgs): Fault[] {
@@ -97,7 +97,10 @@ function personFaults(team: RdsTeamArgs): Fault[] {
     );
   });
   if (team.principalTag !== undefined) return faults;
-  const identities = people.map((person): [string, string] => [person, identityOf(team, person)]);
+  const identities = people.map((person): [string, string] => [
+    person,
+    memberIdentity(team, person),
+  ]);
   return [...faults, ...sharingFaults("identity", identities)];
 }
 

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { parseAddress } from "../../provider/manifests/address";
-import { objectName } from "../../provider/manifests/fields";
+import { kubernetesName } from "../../provider/manifests/fields";
 import { manifestOptionFields } from "../../provider/manifests/options";
 import { filledText, listOf, strict } from "../../provider/spec/fields";
 import { named } from "../../provider/util/messages";
@@ -15,7 +15,7 @@ const plainFields = {
     (value) => (typeof value === "string" ? [value] : value),
     listOf(filledText).min(1, "is empty. Name a file, a folder or a glob."),
   ),
-  namespace: objectName.optional(),
+  namespace: kubernetesName.optional(),
   ...manifestOptionFields,
 };
 

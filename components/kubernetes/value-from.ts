@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as z from "zod";
-import { keyRef, objectName } from "../../provider/manifests/fields";
+import { keyRef, kubernetesName } from "../../provider/manifests/fields";
 import { idOf } from "../../provider/manifests/kinds";
 import { readKey, type SourceData, type SourceId } from "../../provider/manifests/references";
 import { applyOrRefuse } from "../../provider/resources/apply-or-refuse";
@@ -46,7 +46,7 @@ const onlyOne = (keys: string): z.core.$ZodCheck<object> =>
     if (given.length !== 1) report([], `needs exactly one of ${keys}.`);
   });
 
-const selector = strict({ ...keyRef.shape, namespace: objectName.optional() }).optional();
+const selector = strict({ ...keyRef.shape, namespace: kubernetesName.optional() }).optional();
 const selectors = { secretKeyRef: selector, configMapKeyRef: selector };
 const schema = strict({
   value: z.string().optional(),

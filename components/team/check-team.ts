@@ -15,7 +15,7 @@ import { named } from "../../provider/util/messages";
 import { checkArgs, outputFaults, refuseAny } from "../check-args";
 import type { TeamArgs } from "./args";
 import { bypassFaults, entryFaults, limitsSchema } from "./limits";
-import { entriesOf, ENTRY_LISTS, roleOf } from "./logins";
+import { ENTRY_LISTS, memberEntries, roleOf } from "./logins";
 
 /** No Output may stand at one of these paths, or on the way there. `*` is any key or index. */
 const PLAIN_PATHS = [
@@ -103,7 +103,7 @@ function memberFaults(team: TeamArgs): Fault[] {
     ),
     ...sharingFaults("login", roles),
     ...members.flatMap(([person, member]) => [
-      ...entriesOf(person, member).flatMap((entry) => entryFaults(entry, team.limits)),
+      ...memberEntries(person, member).flatMap((entry) => entryFaults(entry, team.limits)),
       ...(team.limits ? bypassFaults(person, member) : []),
     ]),
   ];

@@ -35,7 +35,7 @@ export function roleOf({ rolePrefix = "" }: TeamArgs, person: string, name = per
   return rolePrefix + name;
 }
 
-export function entriesOf(person: string, member: TeamMemberArgs): TeamEntry[] {
+export function memberEntries(person: string, member: TeamMemberArgs): TeamEntry[] {
   return ENTRY_LISTS.flatMap((list) =>
     (member[list] ?? []).map((item, index) => ({
       list,
@@ -51,7 +51,7 @@ export function loginsOf(team: TeamArgs): TeamLogin[] {
   return Object.entries(team.members).flatMap(([person, member]) => {
     const { server: home = teamServer } = member;
     const serverOf = ({ fields }: TeamEntry): string => fields.server ?? home;
-    const entries = entriesOf(person, member);
+    const entries = memberEntries(person, member);
     return [...new Set(entries.length > 0 ? entries.map(serverOf) : [home])].map((server) => ({
       person,
       member,

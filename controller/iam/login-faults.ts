@@ -6,7 +6,7 @@ import { named } from "../../provider/util/messages";
 import { establishedFirst, type ParsedResource } from "../parsed-resources";
 import type { AwsSettings, ControllerSettings } from "../settings";
 
-export function identityOf(name: string, { domain }: AwsSettings): string {
+export function personIdentity(name: string, { domain }: AwsSettings): string {
   return `${name}@${domain}`;
 }
 
@@ -29,7 +29,7 @@ export function loginFaults(
     if (manifest?.kind !== "PostgreSQLUser") continue;
     const { name } = manifest.spec;
     const role = personRole(name, translation);
-    const invalid = aws && (identityFault(identityOf(name, aws)) ?? loginFault(role));
+    const invalid = aws && (identityFault(personIdentity(name, aws)) ?? loginFault(role));
     if (invalid) faults.set(id, [{ path, message: invalid, isTransient: false }]);
     else if (entryOf(names, role, () => name) !== name) {
       const message = `gives role ${named(role)}, which is that of ${named(names.get(role) ?? "")}.`;

@@ -3,11 +3,11 @@ import { personStatements, type Person } from "../../provider/iam/statements";
 import { mergeWindows, type TimeWindow } from "../../provider/iam/windows";
 import { personRole } from "../../provider/manifests/lunar-people";
 import type { IamLogin } from "../../provider/manifests/status";
-import { groupBy } from "../../provider/util/collections";
 import { partsOf } from "../../provider/spec/kinds";
-import type { AwsSettings, ControllerSettings } from "../settings";
+import { groupBy } from "../../provider/util/collections";
 import type { DesiredResource } from "../desired-resources";
-import { identityOf } from "./login-faults";
+import type { AwsSettings, ControllerSettings } from "../settings";
+import { personIdentity } from "./login-faults";
 
 /** This many windows always fit one policy. With more, a person could lose the open one too. */
 const MOST_WINDOWS = 10;
@@ -42,7 +42,7 @@ export function peopleOf(
   return [...groupBy(logins, ({ name }) => name)].flatMap(([name, own]) => {
     const windows = windowsAhead(own).slice(0, MOST_WINDOWS);
     const access = [{ target: aws.target, login: personRole(name, settings.translation), windows }];
-    return windows.length > 0 ? [{ name, identity: identityOf(name, aws), access }] : [];
+    return windows.length > 0 ? [{ name, identity: personIdentity(name, aws), access }] : [];
   });
 }
 

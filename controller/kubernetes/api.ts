@@ -56,7 +56,7 @@ export function hasStatus(error: unknown, ...codes: number[]): boolean {
 }
 
 /** For `catch`: these answers mean "not there" or "not now", and are no failure. */
-export function unless(...codes: number[]): (error: unknown) => undefined {
+export function ignoring(...codes: number[]): (error: unknown) => undefined {
   return (error) => {
     if (hasStatus(error, ...codes)) return undefined;
     throw error;

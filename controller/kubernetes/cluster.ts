@@ -9,7 +9,7 @@ import {
   type SourceId,
   type SourceObject,
 } from "../../provider/manifests/references";
-import { routeOf, unless, type Api, type ApiObject } from "./api";
+import { ignoring, routeOf, type Api, type ApiObject } from "./api";
 import { Reflector } from "./reflector";
 
 const SOURCE_PLURALS = { Secret: "secrets", ConfigMap: "configmaps" } as const;
@@ -161,7 +161,7 @@ export class Cluster {
     const body = { ...patch, metadata: { ...patch.metadata, resourceVersion } };
     const written = await this.api
       .send<ApiObject>("PATCH", `${collection}/${name}${patch.status ? "/status" : ""}`, { body })
-      .catch(unless(404, 409));
+      .catch(ignoring(404, 409));
     if (written) for (const { reflector } of this.custom) reflector.replace(object, written);
     return written;
   }
@@ -175,7 +175,7 @@ export class Cluster {
     const known = this.fetched.get(idOf({ kind, namespace, name }));
     if (known?.version === listed.metadata.resourceVersion) return known;
     const route = `${routeOf("v1", SOURCE_PLURALS[kind], namespace)}/${name}`;
-    const object = await this.api.send<ApiObject & SourceObject>("GET", route).catch(unless(404));
+    const object = await this.api.send<ApiObject & SourceObject>("GET", route).catch(ignoring(404));
     return object && { version: object.metadata.resourceVersion, data: sourceData(kind, object) };
   }
 }

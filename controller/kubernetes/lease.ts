@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { log } from "../../provider/watch/log";
 import { Loop } from "../loop";
-import { routeOf, unless, type Api } from "./api";
+import { ignoring, routeOf, type Api } from "./api";
 
 const DURATION_SECONDS = 15;
 /** The holder stops writing well before another may begin. */
@@ -48,7 +48,7 @@ export class Lease {
     const startedAt = performance.now();
     const current = await this.api
       .send<LeaseObject>("GET", `${this.collection}/${this.name}`)
-      .catch(unless(404));
+      .catch(ignoring(404));
     if (current?.spec?.holderIdentity !== this.identity) this.held = undefined;
     const written = this.isFree(current) ? await this.write(current, this.identity) : undefined;
     const [wasHeld, isNewTerm] = [this.isHeld, this.held === undefined];
@@ -83,6 +83,6 @@ export class Lease {
     const [method, route] = read
       ? ["PUT", `${this.collection}/${this.name}`]
       : ["POST", this.collection];
-    return this.api.send<LeaseObject>(method, route, { body }).catch(unless(409));
+    return this.api.send<LeaseObject>(method, route, { body }).catch(ignoring(409));
   }
 }

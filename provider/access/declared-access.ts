@@ -32,7 +32,7 @@ function describeGrant(grant: GrantFields, spell: Spell): string {
 }
 
 /** `spell` writes a name in `what`. */
-export function entriesOf(spec: Spec, spell: Spell = named): DeclaredAccess[] {
+export function declaredAccessOf(spec: Spec, spell: Spell = named): DeclaredAccess[] {
   const { subject: role, entries, memberships, grants } = partsOf(spec);
   const access = (given: Window, what: string, level?: Level): DeclaredAccess => {
     const { start, stop, reason, ...rest } = given;

@@ -4,10 +4,10 @@ import type { Service } from "../spec/service";
 import { sortedBy } from "../util/collections";
 import type { Dumped } from "./dumped";
 import { shortened, unless, unlessEmpty, type DumpedArgs } from "./resource";
-import { settingsOf } from "./settings";
+import { dumpedSettings } from "./settings";
 
 /** Not `postgres`, which comes with the server, nor an unread database, which `up` would open. */
-export function declaredDatabases({ catalog, databases, hasDatabases }: Dumped): DatabaseInfo[] {
+export function dumpedDatabases({ catalog, databases, hasDatabases }: Dumped): DatabaseInfo[] {
   return databases
     .filter((name) => hasDatabases && name !== "postgres" && catalog.contents.has(name))
     .flatMap((name) => catalog.databases.get(name) ?? []);
@@ -47,7 +47,7 @@ export function databaseArgs(
     icuLocale: unless(database.icuLocale, template?.icuLocale),
     builtinLocale: unless(database.builtinLocale, template?.builtinLocale),
     connectionLimit: connectionLimit < 0 ? undefined : connectionLimit,
-    settings: settingsOf(catalog, { database: name }),
+    settings: dumpedSettings(catalog, { database: name }),
     schemas: unlessEmpty(schemaArgs),
     extensions: unlessEmpty(extensionArgs),
     publicConnect: holds(database.acl, PUBLIC, "CONNECT") || undefined,

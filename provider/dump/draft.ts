@@ -3,10 +3,10 @@ import { PUBLIC } from "../spec/fields";
 import { kindOf } from "../spec/grant";
 import type { Service } from "../spec/service";
 import { groupBy, keyOf } from "../util/collections";
-import { databaseArgs, declaredDatabases } from "./databases";
+import { databaseArgs, dumpedDatabases } from "./databases";
 import type { Dumped } from "./dumped";
 import { futureGrantsOfOthers } from "./future-grants";
-import { grantsOf, mergedOn, PLAIN, type GrantStyle } from "./grants";
+import { dumpedGrants, mergedOn, PLAIN, type GrantStyle } from "./grants";
 import type { PlaceHoldings } from "./holdings";
 import { publicGrants } from "./public-grants";
 import { unlessEmpty, type DumpedArgs, type DumpedResource } from "./resource";
@@ -46,7 +46,7 @@ function databaseResources(dumped: Dumped, { services }: Choices): DumpedResourc
     args: { ...args, password: false, adopt: true },
     service,
   });
-  const own = declaredDatabases(dumped).map((database): DumpedResource => {
+  const own = dumpedDatabases(dumped).map((database): DumpedResource => {
     const { name } = database;
     const args = databaseArgs(database, services, dumped);
     const service = services.find((it) => it.database === name && !it.shared);
@@ -90,7 +90,7 @@ export function draft(
     .map((role): DumpedResource => {
       const { name } = role;
       const grants = places.flatMap((place) =>
-        grantsOf(name, place, styles(styleKey(name, place.database)), catalog.version),
+        dumpedGrants(name, place, styles(styleKey(name, place.database)), catalog.version),
       );
       const args = {
         ...attributeArgs(role, dumped),
@@ -118,11 +118,11 @@ export function draft(
       .map((place) =>
         place.database === database ? withoutDefaultsOf(owningIn(database), user, place) : place,
       )
-      .flatMap((place) => grantsOf(user, place, PLAIN, catalog.version));
+      .flatMap((place) => dumpedGrants(user, place, PLAIN, catalog.version));
     const extra = held.filter((grant) => !isItsOwn(grant));
     return grantResources(user, extra);
   });
-  const closed = declaredDatabases(dumped).filter(({ acl }) => !holds(acl, PUBLIC, "CONNECT"));
+  const closed = dumpedDatabases(dumped).filter(({ acl }) => !holds(acl, PUBLIC, "CONNECT"));
   const closedNames = new Set<string | undefined>(closed.map(({ name }) => name));
   const ofPublic = (dumped.hasDatabases ? places : []).flatMap((place) =>
     publicGrants(place, closedNames.has(place.database), catalog),

@@ -85,7 +85,7 @@ export function mergedOn(
 }
 
 /** The grants that give a role exactly what it holds in one place. */
-export function grantsOf(
+export function dumpedGrants(
   role: string,
   place: PlaceHoldings,
   style: GrantStyle,

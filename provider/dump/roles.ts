@@ -11,7 +11,7 @@ import type { RoleSpec } from "../spec/spec";
 import { groupBy } from "../util/collections";
 import type { Dumped } from "./dumped";
 import { shortened, unlessEmpty, type DumpedArgs } from "./resource";
-import { databaseSettingsOf, settingsOf } from "./settings";
+import { databaseSettingsOf, dumpedSettings } from "./settings";
 
 const FLAGS = ROLE_FLAGS.filter((flag) => flag !== "login");
 const REASON = "had it before adoption";
@@ -28,7 +28,7 @@ export function attributeArgs(role: Role, dumped: Dumped): DumpedArgs {
     ...Object.fromEntries(flags.map((flag) => [flag, role[flag]])),
     connectionLimit: login && connectionLimit >= 0 ? connectionLimit : undefined,
     validUntil: login && /^\d{4}-/.test(validUntil) ? validUntil : undefined,
-    settings: settingsOf(dumped.catalog, { role: name }),
+    settings: dumpedSettings(dumped.catalog, { role: name }),
     databaseSettings: databaseSettingsOf(name, dumped),
   };
 }

@@ -1,7 +1,7 @@
 import { schemaOwner } from "../plan/catalog";
 import { LEVELS } from "../spec/levels";
 import { ROLE_SUFFIXES, type Service } from "../spec/service";
-import { declaredDatabases } from "./databases";
+import { dumpedDatabases } from "./databases";
 import type { Dumped } from "./dumped";
 import { attributeArgs, rolesJoinedBy } from "./roles";
 
@@ -22,7 +22,7 @@ function hasFourRoles(user: string, dumped: Dumped): boolean {
 
 /** What looks like a service. Only a plan can tell whether its privileges match too. */
 export function likelyServices(dumped: Dumped): Service[] {
-  const databases = declaredDatabases(dumped);
+  const databases = dumpedDatabases(dumped);
   return [...dumped.roles]
     .filter((user) => hasFourRoles(user, dumped))
     .flatMap((user): Service[] => {

@@ -17,7 +17,10 @@ export function whyLeftOut(
   return maySecret(setting) ? ", which may be a secret" : undefined;
 }
 
-export function settingsOf(catalog: Catalog, subject: Subject): Record<string, string> | undefined {
+export function dumpedSettings(
+  catalog: Catalog,
+  subject: Subject,
+): Record<string, string> | undefined {
   const settings = catalog.settings.get(settingsKey(subject.role, subject.database)) ?? {};
   return unlessEmpty(pickBy(settings, (it, name) => whyLeftOut([name, it], subject) === undefined));
 }
@@ -27,7 +30,7 @@ export function databaseSettingsOf(
   { catalog, databases }: Dumped,
 ): object | undefined {
   const all = databases.map(
-    (database) => [database, settingsOf(catalog, { role, database })] as const,
+    (database) => [database, dumpedSettings(catalog, { role, database })] as const,
   );
   return unlessEmpty(Object.fromEntries(all.filter(([, settings]) => settings)));
 }

@@ -5,7 +5,7 @@ import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { decodeText } from "./decode";
 import { parseDocuments, type FileDocument } from "./documents";
 import { fileError, FileError, unreadableFile } from "./file-error";
-import { LIMITS, TOO_LARGE } from "./limits";
+import { FILE_LIMITS, TOO_LARGE } from "./limits";
 
 const CHUNK_BYTES = 65_536;
 
@@ -15,7 +15,7 @@ function readBounded(file: string): Buffer {
     const chunks: Buffer[] = [];
     // A pipe does not tell its size, so the bytes are counted too.
     const { size } = fstatSync(descriptor);
-    for (let total = 0; Math.max(size, total) <= LIMITS.bytes;) {
+    for (let total = 0; Math.max(size, total) <= FILE_LIMITS.bytes;) {
       const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
       const length = readSync(descriptor, chunk);
       if (length === 0) return Buffer.concat(chunks);

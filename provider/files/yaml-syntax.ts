@@ -1,5 +1,5 @@
 import { Composer, CST, Lexer, Parser, type ErrorCode, type ParsedNode } from "../libraries/yaml";
-import { LIMITS, TOO_DEEP } from "./limits";
+import { FILE_LIMITS, TOO_DEEP } from "./limits";
 
 /** Throws a fault at an offset in the text. */
 export type Refuse = (offset: number, message: string) => never;
@@ -28,7 +28,7 @@ const PASTED: readonly [RegExp, string][] = [
 ];
 
 // The document and the innermost value are on the parser's stack too.
-const MOST_OPEN_TOKENS = LIMITS.depth + 2;
+const MOST_OPEN_TOKENS = FILE_LIMITS.depth + 2;
 
 function* tokensOf(text: string, refuse: Refuse): Generator<CST.Token> {
   const parser = new Parser();
@@ -43,10 +43,10 @@ function* tokensOf(text: string, refuse: Refuse): Generator<CST.Token> {
       yield token;
     }
     if (parser.stack.length > MOST_OPEN_TOKENS) refuse(parser.offset - 1, TOO_DEEP);
-    if (++count > LIMITS.tokens) {
+    if (++count > FILE_LIMITS.tokens) {
       refuse(
         parser.offset,
-        `one document has more than ${LIMITS.tokens / 1e6} million tokens. Split it.`,
+        `one document has more than ${FILE_LIMITS.tokens / 1e6} million tokens. Split it.`,
       );
     }
   }

@@ -8,7 +8,7 @@ import {
 } from "../libraries/yaml";
 import { isMapping } from "../util/collections";
 import { named } from "../util/messages";
-import { LIMITS, TOO_DEEP } from "./limits";
+import { FILE_LIMITS, TOO_DEEP } from "./limits";
 import { QUOTE_IT, type Refuse } from "./yaml-syntax";
 
 /** A value, and where it and its parts stand in the text. An alias shares its anchor's. */
@@ -78,7 +78,7 @@ export class ValueReader {
     } else {
       located = this.mapping(node);
     }
-    if (located.depth > LIMITS.depth) this.refuse(offset, TOO_DEEP);
+    if (located.depth > FILE_LIMITS.depth) this.refuse(offset, TOO_DEEP);
     if (node.anchor !== undefined) this.anchors.set(node.anchor, located);
     return located;
   }
@@ -92,10 +92,10 @@ export class ValueReader {
     const absent = "an alias, and no anchor of its name is complete above it in this document";
     const located = this.anchors.get(anchor) ?? this.refuseMark(offset, "*", absent);
     this.aliasedValues += located.size;
-    if (this.aliasedValues > LIMITS.aliasedValues) {
+    if (this.aliasedValues > FILE_LIMITS.aliasedValues) {
       this.refuse(
         offset,
-        `its aliases stand for more than ${LIMITS.aliasedValues / 1e6} million values. Use fewer.`,
+        `its aliases stand for more than ${FILE_LIMITS.aliasedValues / 1e6} million values. Use fewer.`,
       );
     }
     return { ...located, offset };

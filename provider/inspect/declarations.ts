@@ -12,7 +12,7 @@ import { isPlatformRole } from "../plan/platform";
 import { partsOf } from "../spec/kinds";
 import type { RoleSpec } from "../spec/spec";
 import { groupBy, keyOf } from "../util/collections";
-import { basisOf, DEFAULT, undeclared, UNKNOWN, type Basis } from "./provenance";
+import { basisOf, DEFAULT, undeclared, UNKNOWN_BASIS, type Basis } from "./provenance";
 
 /** Who declared each role, membership and ownership, why, and until when. */
 export class Declarations {
@@ -41,7 +41,7 @@ export class Declarations {
     const basis = basisOf(claimants, catalog.now);
     if (basis) return basis;
     return !this.hasLedger || opaque.some(({ subject }) => subject === role)
-      ? UNKNOWN
+      ? UNKNOWN_BASIS
       : undeclared(step);
   }
 

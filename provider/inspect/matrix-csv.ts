@@ -1,6 +1,6 @@
 import { stringify } from "../libraries/csv";
 import type { Matrix, MatrixLogin } from "./answers";
-import { pathText } from "./wording";
+import { viaText } from "./wording";
 
 const COLUMNS = [
   "login",
@@ -19,7 +19,7 @@ const COLUMNS = [
 function rowsOf({ role, status, databases }: MatrixLogin): (string | null)[][] {
   const rows = databases.flatMap(({ database, level, paths }) =>
     paths.map((path) => [
-      ...[role, status, database, level, pathText(path, "->"), path.gives.join("; ")],
+      ...[role, status, database, level, viaText(path, "->"), path.gives.join("; ")],
       ...[path.status, path.reason, path.until, path.declaredBy.join("; ")],
       path.undeclaredSteps.join("; "),
     ]),

@@ -5,7 +5,7 @@ import type { Matrix } from "./answers";
 import { LoginPairs } from "./pairs";
 import { Reach } from "./reach";
 import { readSurvey, unreadableNote } from "./survey";
-import { windowsOf } from "./windows";
+import { pendingWindows } from "./windows";
 
 export async function readMatrix(pool: Pool): Promise<Matrix> {
   const survey = await readSurvey(pool, { databases: reviewedDatabases });
@@ -45,6 +45,6 @@ export async function readMatrix(pool: Pool): Promise<Matrix> {
     ],
     databases,
     logins,
-    windows: windowsOf(snapshot),
+    windows: pendingWindows(snapshot),
   };
 }

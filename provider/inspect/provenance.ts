@@ -20,7 +20,7 @@ const bare = (status: AccessStatus): Basis => ({
   undeclaredSteps: [],
 });
 export const DEFAULT = bare("default");
-export const UNKNOWN = bare("unknown");
+export const UNKNOWN_BASIS = bare("unknown");
 
 export function undeclared(step: string): Basis {
   return { ...bare("undeclared"), undeclaredSteps: [step] };

@@ -5,7 +5,7 @@ import type { AbsentRole, ExistingRole, RoleMembership, ShowAnswer } from "./ans
 import { longestLasting, provenanceOf } from "./provenance";
 import { Reach } from "./reach";
 import { readSurvey, unreadableNote, type Survey } from "./survey";
-import { windowsOf } from "./windows";
+import { pendingWindows } from "./windows";
 
 /** A direct membership is shown even if it gives only ADMIN. An indirect one must give INHERIT or SET. */
 function membership(
@@ -50,7 +50,7 @@ function showRole(survey: Survey, reach: Reach, role: string): ExistingRole | Ab
     members: related((other) => [other, role]),
     databases: reach.of(role),
     onServer: reach.onServer(role),
-    windows: windowsOf(snapshot).filter((it) => it.role === role),
+    windows: pendingWindows(snapshot).filter((it) => it.role === role),
   };
 }
 

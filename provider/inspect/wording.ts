@@ -16,7 +16,7 @@ const KINDS_IN_ORDER = [
 ];
 
 /** `kim → support → orders_read`. */
-export function pathText(
+export function viaText(
   { via, setRole = null }: Pick<AccessPath, "via"> & { setRole?: string | null },
   arrow = "→",
 ): string {

@@ -112,7 +112,10 @@ function claimOf(
   };
 }
 
-export function claimsOf(rows: readonly ClaimRow[]): { claims: Claim[]; opaque: OpaqueClaim[] } {
+export function claimsOfRows(rows: readonly ClaimRow[]): {
+  claims: Claim[];
+  opaque: OpaqueClaim[];
+} {
   const claims: Claim[] = [];
   const opaque: OpaqueClaim[] = [];
   for (const row of rows) {

@@ -11,7 +11,7 @@ import type { Pool } from "../postgres/pool";
 import type { LedgerPlace } from "../spec/server";
 import { named, UserError } from "../util/messages";
 import type { AuditEntry } from "./audit";
-import { claimsOf, type ClaimRow } from "./claim-rows";
+import { claimsOfRows, type ClaimRow } from "./claim-rows";
 import { describeLedger, ledgerTable } from "./place";
 
 export interface Ledger {
@@ -84,7 +84,7 @@ export async function readTables(pool: Pool): Promise<Ledger> {
   // A ledger always has this row, so row security has hidden it.
   if (!row) throw notAReader(pool);
   const { rows, ...meta } = row;
-  return { ...meta, ...claimsOf(rows) };
+  return { ...meta, ...claimsOfRows(rows) };
 }
 
 async function hasDatabase(pool: Pool, name: string, catalog?: Catalog): Promise<boolean> {

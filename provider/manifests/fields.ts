@@ -8,11 +8,11 @@ import { named, suggestion } from "../util/messages";
 // default or a union, which that or the API server cannot express.
 
 /** The name of a Kubernetes object or namespace. It is part of a claim's source. */
-export const objectName = filledText
+export const kubernetesName = filledText
   .max(253, "is longer than 253 characters. Shorten it.")
   .regex(/^[^\s/:]*$/, 'cannot hold a space, "/" or ":".');
 
-export const keyRef = strict({ name: objectName, key: filledText });
+export const keyRef = strict({ name: kubernetesName, key: filledText });
 export type KeyRef = z.output<typeof keyRef>;
 
 const valueSource = strict({

@@ -4,7 +4,7 @@ import { parse, type Fault, type Parsed } from "../spec/faults";
 import { strict } from "../spec/fields";
 import { isMapping, mapValues, pickBy } from "../util/collections";
 import { named, suggestion } from "../util/messages";
-import { objectName } from "./fields";
+import { kubernetesName } from "./fields";
 import { KINDS, MANIFEST_KINDS, type Manifest, type ManifestKind } from "./kinds";
 
 const MOST_TYPOS_IN_GROUP = 3;
@@ -13,7 +13,10 @@ const groupOf = (apiVersion: string): string => apiVersion.split("/")[0] ?? "";
 const versionsOf = (kind: ManifestKind): readonly string[] => KINDS[kind].apiVersions;
 const textOf = (value: unknown): string => (typeof value === "string" ? value.slice(0, 100) : "");
 
-export const metadataSchema = z.looseObject({ name: objectName, namespace: objectName.optional() });
+export const metadataSchema = z.looseObject({
+  name: kubernetesName,
+  namespace: kubernetesName.optional(),
+});
 
 const SCHEMAS = new Map(
   MANIFEST_KINDS.map((kind) => [

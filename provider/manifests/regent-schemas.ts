@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { across, filledText, identifier, listOf, strict } from "../spec/fields";
 import { wholeNumber } from "../files/scalars";
-import { keyRef, objectName, privilegeList, privilegeWord, TABLE_PRIVILEGES } from "./fields";
+import { across, filledText, identifier, listOf, strict } from "../spec/fields";
+import { keyRef, kubernetesName, privilegeList, privilegeWord, TABLE_PRIVILEGES } from "./fields";
 
 export const permissionSchema = strict({
   database: identifier.optional(),
@@ -27,12 +27,12 @@ export const permissionSchema = strict({
 
 export const roleSchema = strict({
   database: identifier.optional(),
-  permissions: listOf(objectName).optional(),
+  permissions: listOf(kubernetesName).optional(),
 });
 
 export const regentUserSchema = strict({
   passwordSecretRef: keyRef.optional(),
-  roles: listOf(objectName).optional(),
+  roles: listOf(kubernetesName).optional(),
 });
 
 export const regentSchema = strict({

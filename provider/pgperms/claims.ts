@@ -9,7 +9,7 @@ import { named } from "../util/messages";
 import type { PgpermsFile } from "./file";
 import { reservedDatabase, whyDatabaseStays, whyRoleStays, type Claimed } from "./off-limits";
 import { FILE_FLAGS } from "./sections";
-import { droppedRole, specsOf, type FileSpec } from "./specs";
+import { droppedRole, specsOfFile, type FileSpec } from "./specs";
 
 /** What a file asks of one server. */
 export interface FileClaims {
@@ -49,7 +49,7 @@ function adminWarnings(file: PgpermsFile, { admin, roles }: Catalog): FileFault[
 }
 
 /** The file as claims that live in memory only. Throws a `FileError` if it drops what must stay. */
-export function claimsOf(
+export function claimsOfFile(
   file: PgpermsFile,
   pool: Pool,
   catalog: Catalog,
@@ -57,7 +57,7 @@ export function claimsOf(
 ): FileClaims {
   const warnings = [...file.warnings, ...adminWarnings(file, catalog)];
   const faults: FileFault[] = [];
-  const written = specsOf(file, catalog);
+  const written = specsOfFile(file, catalog);
   const unlisted = (file.managesAllRoles ? unlistedRoles(written, catalog) : [])
     .filter((role) => whyRoleStays(role, catalog, claimed) === undefined)
     .map((role) => droppedRole(role, ["manage_all_roles"]));

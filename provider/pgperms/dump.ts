@@ -33,7 +33,7 @@ function checked(what: string, asked: readonly string[], existing: string[]): st
 }
 
 /** The databases that were asked for, or else all but templates, the platform's and the ledger. */
-export function listedDatabases(
+function listedDatabases(
   catalog: Catalog,
   ledger: LedgerPlace,
   { databases }: DumpFilter,
@@ -108,11 +108,7 @@ function yamlOf(file: Record<string, unknown>): string {
 }
 
 /** A server as a pgperms file. The catalog must hold the contents of `listedDatabases`. */
-export function dumpPgperms(
-  catalog: Catalog,
-  ledger: LedgerPlace,
-  filter: DumpFilter,
-): PgpermsDump {
+function dumpPgperms(catalog: Catalog, ledger: LedgerPlace, filter: DumpFilter): PgpermsDump {
   const asked = filter.roles?.length
     ? new Set(checked("role", filter.roles, [...catalog.roles.keys(), PUBLIC]))
     : undefined;

@@ -7,7 +7,7 @@ import type { GrantFields } from "../spec/grant";
 import type { ObjectKind } from "../spec/object-kinds";
 import { entryOf, isMapping, keyOf, unique } from "../util/collections";
 import { named } from "../util/messages";
-import { grantsOf } from "./grants";
+import { grantsOfEntry } from "./grants";
 import { DEFAULTS_KEY, SECTION_KEYS, SECTION_KINDS, SECTIONS } from "./sections";
 import {
   fileShape,
@@ -182,7 +182,7 @@ export class PgpermsFile {
     }
     if (targets.length === 0 || (entry.privileges.length === 0 && !exclusive)) return;
     const places = targets.map(([target]) => target);
-    for (const grant of grantsOf(entry, places, isDefault)) {
+    for (const grant of grantsOfEntry(entry, places, isDefault)) {
       for (const role of unique(roles)) this.grants.push({ path, role, grant, exclusive });
     }
   }

@@ -4,7 +4,7 @@ import type { SectionEntry } from "./shape";
 import type { FileTarget } from "./targets";
 
 /** An entry's privileges on some of its targets, in the terms of our specs. */
-export function grantsOf(
+export function grantsOfEntry(
   entry: SectionEntry,
   targets: readonly FileTarget[],
   isDefault: boolean,

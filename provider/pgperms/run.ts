@@ -16,7 +16,7 @@ import { declares } from "../spec/kinds";
 import { addressOf } from "../spec/server";
 import { unique, uniqueBy } from "../util/collections";
 import { UserError } from "../util/messages";
-import { claimsOf, type FileClaims } from "./claims";
+import { claimsOfFile, type FileClaims } from "./claims";
 import type { PgpermsFile } from "./file";
 import { readClaimed } from "./off-limits";
 import { passwordsOf, type Passwords } from "./passwords";
@@ -41,7 +41,7 @@ export class PgpermsRun {
   static async read(file: PgpermsFile, pool: Pool): Promise<PgpermsRun> {
     const trace = file.managesAllRoles ? "all" : [...file.tombstonedRoles.keys()];
     const cluster = await readCluster(pool, trace);
-    const asked = claimsOf(file, pool, cluster, await readClaimed(pool, cluster));
+    const asked = claimsOfFile(file, pool, cluster, await readClaimed(pool, cluster));
     const passwords = await passwordsOf(file, pool, cluster);
     const { claims } = asked;
     // A new database starts as a copy of this one.

@@ -60,7 +60,7 @@ function databaseSpec(name: string, fields: Partial<DatabaseSpec>): DatabaseSpec
   };
 }
 
-export function specsOf(file: PgpermsFile, catalog?: Catalog): FileSpec[] {
+export function specsOfFile(file: PgpermsFile, catalog?: Catalog): FileSpec[] {
   return [
     ...[...file.roles].map(([name, role]) => ({
       path: ["roles", name],

@@ -32,7 +32,7 @@ export function schemaGroup(
   return { kind: "schema", owner, acl, internal: false, names: [name] };
 }
 
-export function createDatabase(draft: Draft, change: ChangeOf<"createDatabase">): void {
+export function addDatabase(draft: Draft, change: ChangeOf<"createDatabase">): void {
   const { admin, version, bootstrap } = draft;
   const database: DatabaseInfo = {
     name: change.database,
@@ -104,7 +104,7 @@ export function moveObjects(draft: Draft, change: ObjectMove): void {
   countOwned(draft, owner, relation, names.length, database);
 }
 
-export function dropDatabase(draft: Draft, { database, owner }: ChangeOf<"dropDatabase">): void {
+export function removeDatabase(draft: Draft, { database, owner }: ChangeOf<"dropDatabase">): void {
   draft.databases.delete(database);
   draft.contents.delete(database);
   countOwned(draft, owner, "pg_database", -1);

@@ -3,12 +3,12 @@ import type { Change, ChangeOf } from "./change";
 import { authorityOf, type Authority } from "./role-graph";
 import { aclAfter, defaultsAfter, groupsAfter, withNewOwner, withParameters } from "./simulate-acl";
 import {
+  addDatabase,
   countOwned,
-  createDatabase,
-  dropDatabase,
   edit,
   moveObjects,
   reassign,
+  removeDatabase,
   schemaGroup,
   type Draft,
 } from "./simulate-owners";
@@ -111,7 +111,7 @@ function apply(draft: Draft, change: Change, authority: Authority): void {
       }
       break;
     case "createDatabase":
-      createDatabase(draft, change);
+      addDatabase(draft, change);
       break;
     case "databaseOwner":
       countOwned(draft, change.from, "pg_database", -1);
@@ -131,7 +131,7 @@ function apply(draft: Draft, change: Change, authority: Authority): void {
       edit(draft.databases, change.database, () => ({ isTemplate: change.isTemplate }));
       break;
     case "dropDatabase":
-      dropDatabase(draft, change);
+      removeDatabase(draft, change);
       break;
     case "createSchema":
       countOwned(draft, change.owner, "pg_namespace", 1, change.database);

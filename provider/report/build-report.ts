@@ -15,7 +15,7 @@ import type { LocatedOperation } from "./requests";
 import { reviewServer } from "./review-server";
 import { reviewUnread } from "./review-unread";
 import { withoutSecrets } from "./secrets";
-import { summaryOf } from "./summary";
+import { headlineOf } from "./summary";
 import { deploysWatcher } from "./unwatched";
 
 /** What one server adds to the report. `server` is missing if it could not be read. */
@@ -95,5 +95,5 @@ export async function buildReport(preview: Preview, env: Env): Promise<AccessRep
     notes: unique([...orphanNotes(preview), ...parts.flatMap(({ notes }) => notes)]),
   };
   const secrets = parts.flatMap((it) => it.secrets ?? []);
-  return { summary: summaryOf(report), ...withoutSecrets(report, secrets) };
+  return { summary: headlineOf(report), ...withoutSecrets(report, secrets) };
 }

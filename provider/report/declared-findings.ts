@@ -1,4 +1,4 @@
-import { entriesOf, type DeclaredAccess } from "../access/declared-access";
+import { declaredAccessOf, type DeclaredAccess } from "../access/declared-access";
 import { PUBLIC } from "../spec/fields";
 import type { Spec } from "../spec/spec";
 import { named, someOf } from "../util/messages";
@@ -14,7 +14,7 @@ export interface Declared {
 /** The entries of some specs that have not ended. */
 function currentEntries(specs: readonly Spec[], now: number): DeclaredAccess[] {
   return specs
-    .flatMap((spec) => entriesOf(spec))
+    .flatMap((spec) => declaredAccessOf(spec))
     .filter(({ stop }) => stop === undefined || Date.parse(stop) > now);
 }
 

@@ -11,7 +11,7 @@ export function code(text: string): string {
 }
 
 /** Somebody's own words, such as a reason. */
-export function text(words: string): string {
+export function prose(words: string): string {
   return PLAIN.test(words) ? words : code(words);
 }
 

@@ -1,6 +1,6 @@
 import { groupBy, unique } from "../util/collections";
 import { counted, someOf } from "../util/messages";
-import { code, sentence, text } from "./markdown-text";
+import { code, prose, sentence } from "./markdown-text";
 import type { TextStyle } from "./phrases";
 import { scriptsOf, statementCount, type AccessReport, type Hazard } from "./report";
 import { COLUMNS, linesOf, type Column, type Line } from "./table";
@@ -57,7 +57,7 @@ function tableBlock(
   // No row is shorter than this, so more of them cannot fit.
   const shown = lines
     .slice(0, Math.min(rows, MOST_BYTES / 40))
-    .map((line) => line({ name: code, text, mostNames: names }));
+    .map((line) => line({ name: code, text: prose, mostNames: names }));
   const columns = COLUMNS.filter((column) => shown.some((line) => line[column].length > 0));
   const cell = (line: Line, column: Column): string => {
     const content = line[column].join("<br>");

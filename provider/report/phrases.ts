@@ -17,7 +17,7 @@ export function timeOf(timestamp: string): string {
   return timestamp.replace("T", " ").replace(/(:00)?\.\d+Z$/, " UTC");
 }
 
-export function nameList(names: readonly string[], { name, mostNames }: TextStyle): string {
+export function listNames(names: readonly string[], { name, mostNames }: TextStyle): string {
   return someOf(names.map(name), mostNames);
 }
 
@@ -33,7 +33,7 @@ function nounOf({ kind }: Item): string {
 
 function inSchemas(items: readonly Item[], style: TextStyle): string {
   const schemas = items.map(({ schema }) => schema ?? "");
-  return ` in ${nameList(schemas, style)}`;
+  return ` in ${listNames(schemas, style)}`;
 }
 
 /** `counts` is false for a line that stands for several databases, each with its own count. */
@@ -50,7 +50,7 @@ function allOf(items: readonly Item[], noun: string, where: string, counts: bool
 function mostOf(item: Item, noun: string, style: TextStyle): string {
   const { names, allBut = [], future } = item;
   const most = `${names.length} of the ${names.length + allBut.length} ${noun}s${inSchemas([item], style)}`;
-  return `${most} (not ${nameList(allBut, style)})${future ? " and future ones" : ""}`;
+  return `${most} (not ${listNames(allBut, style)})${future ? " and future ones" : ""}`;
 }
 
 function byName(items: readonly Item[], noun: string, style: TextStyle): string[] {
@@ -62,7 +62,7 @@ function byName(items: readonly Item[], noun: string, style: TextStyle): string[
     const of = table === undefined ? "" : ` of ${style.name(table)}`;
     return names.length === 0
       ? []
-      : [`${noun}${names.length > 1 ? "s" : ""} ${nameList(names, style)}${of}`];
+      : [`${noun}${names.length > 1 ? "s" : ""} ${listNames(names, style)}${of}`];
   });
   const future = items.filter((it) => it.future);
   return future.length === 0 ? present : [...present, `future ${noun}s${inSchemas(future, style)}`];
@@ -90,7 +90,7 @@ function abilityLines(items: readonly Item[], style: TextStyle): string[] {
     const names = items.flatMap((it) =>
       it.kind === "role" && it.privileges.includes(privilege) ? it.names : [],
     );
-    return names.length > 0 ? [`${words} ${nameList(names, style)}`] : [];
+    return names.length > 0 ? [`${words} ${listNames(names, style)}`] : [];
   };
   const attributes = items.flatMap((it) => (it.kind === "attribute" ? it.privileges : []));
   return [

@@ -17,7 +17,7 @@ function whoChanges(rows: readonly Row[], login: boolean): string | undefined {
 }
 
 /** One line. It never says that nothing changes while something is unknown. */
-export function summaryOf({ servers, hazards, later }: Omit<AccessReport, "summary">): string {
+export function headlineOf({ servers, hazards, later }: Omit<AccessReport, "summary">): string {
   const rows = servers.flatMap(({ changes }) => changes).filter(({ incidental }) => !incidental);
   const describe = (drift: boolean): string | undefined => {
     const own = rows.filter((row) => row.drift === drift);

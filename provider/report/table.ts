@@ -1,6 +1,6 @@
 import { PUBLIC } from "../spec/fields";
 import { groupsOf, keyOf, sortedBy, unique, type NonEmpty } from "../util/collections";
-import { describeItems, nameList, timeOf, type TextStyle } from "./phrases";
+import { describeItems, listNames, timeOf, type TextStyle } from "./phrases";
 import type { AccessReport, Row } from "./report";
 import { commonStart } from "./rows";
 
@@ -39,7 +39,7 @@ function whoOf(
 ): string[] {
   const [first] = path;
   const label = (role: string): string => (role === PUBLIC ? "PUBLIC" : style.name(role));
-  const names = `${login ? "" : roles.length > 1 ? "roles " : "role "}${nameList(roles, style)}`;
+  const names = `${login ? "" : roles.length > 1 ? "roles " : "role "}${listNames(roles, style)}`;
   const isCrowd = roles.length > 2 && login;
   const isTeam = isCrowd && first !== undefined && first !== PUBLIC;
   const crowd = isTeam ? `${roles.length} members of ${label(first)}` : `${roles.length} logins`;
@@ -55,7 +55,7 @@ function lineOf(rows: NonEmpty<Row>, server: string | undefined, style: TextStyl
   const [first] = rows;
   const { change, until, reasons, items } = first;
   const databases = unique(rows.flatMap(({ database }) => database ?? []));
-  const listed = nameList(databases, style);
+  const listed = listNames(databases, style);
   const where = databases.length > 3 ? `${databases.length} databases: ${listed}` : listed;
   return {
     change,

@@ -2,14 +2,14 @@ import * as fs from "node:fs";
 import * as os from "node:os";
 import * as path from "node:path";
 import { Command } from "commander";
+import { addControllerOptions } from "../../cli/controller/options";
+import { settingsOfFlags } from "../../cli/controller/settings";
 import { documentsOf } from "../../controller/iam/documents";
 import { peopleOf } from "../../controller/iam/people";
-import { addControllerOptions } from "../../cli/controller/options";
-import { settingsOf } from "../../cli/controller/settings";
 import { runCli } from "../support/cli";
 
 const read = (flags, env = {}) =>
-  settingsOf(addControllerOptions(new Command()).parse(flags, { from: "user" }).opts(), env);
+  settingsOfFlags(addControllerOptions(new Command()).parse(flags, { from: "user" }).opts(), env);
 const AWS = [
   "--aws-account-id=123456789012",
   "--aws-region=cn-north-1",

@@ -1,4 +1,4 @@
-import { claimsOf, rowOf } from "../../provider/ledger/claim-rows";
+import { claimsOfRows, rowOf } from "../../provider/ledger/claim-rows";
 
 // Released versions read and write these keys, so none may be renamed or added.
 const SPEC = {
@@ -34,11 +34,11 @@ const ROW = {
 };
 
 test("a row that is read is written back with the same keys and values", () => {
-  expect(claimsOf([ROW]).claims.map(rowOf)).toEqual([ROW]);
+  expect(claimsOfRows([ROW]).claims.map(rowOf)).toEqual([ROW]);
 });
 
 test("a field that a claim gains is not stored", () => {
-  const [claim] = claimsOf([ROW]).claims;
+  const [claim] = claimsOfRows([ROW]).claims;
   const grown = (it) => ({ ...it, extra: 1 });
   const parts = { kept: claim.kept.map(grown), lostRoles: claim.lostRoles.map(grown) };
   expect(rowOf(grown({ ...claim, ...parts }))).toEqual(ROW);
@@ -46,7 +46,7 @@ test("a field that a claim gains is not stored", () => {
 
 test("a row with a key from a newer version is opaque", () => {
   const { id, source, kind, subject } = ROW;
-  expect(claimsOf([{ ...ROW, progress: { ...ROW.progress, extra: 1 } }])).toEqual({
+  expect(claimsOfRows([{ ...ROW, progress: { ...ROW.progress, extra: 1 } }])).toEqual({
     claims: [],
     opaque: [{ id, source, kind, subject }],
   });

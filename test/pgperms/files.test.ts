@@ -4,11 +4,11 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { parse } from "yaml";
 import { validate } from "../../pgperms";
+import { readDocuments } from "../../provider/files/read-file";
 import { pgpermsFileOf } from "../../provider/pgperms/file";
 import { planLine } from "../../provider/pgperms/report";
-import { specsOf } from "../../provider/pgperms/specs";
+import { specsOfFile } from "../../provider/pgperms/specs";
 import { parseTarget, targetText } from "../../provider/pgperms/targets";
-import { readDocuments } from "../../provider/files/read-file";
 
 const folder = mkdtempSync(join(tmpdir(), "pgperms-"));
 const file = join(folder, "pgperms.yaml");
@@ -18,7 +18,7 @@ function read(content: string | Buffer) {
   writeFileSync(file, content);
   const parsed = pgpermsFileOf(readDocuments(file), file);
   const passwords = [...parsed.roles].map(([role, { password }]) => [role, password]);
-  return { specs: specsOf(parsed).map(({ spec }) => spec), passwords };
+  return { specs: specsOfFile(parsed).map(({ spec }) => spec), passwords };
 }
 
 const CLEAN = `roles:
