@@ -115,11 +115,8 @@ export class RdsSecret extends pulumi.ComponentResource {
     const logins = (args.proxy && (args.service ?? args.user)?.eachLogin(current)) || [];
     const forProxy = logins.map((login, index) => store(`-${index + 1}`, login));
     // The proxy must know a new password before the application does.
-    const own = store(
-      "",
-      current,
-      forProxy.map(({ version }) => version),
-    );
+    const proxyVersions = forProxy.map(({ version }) => version);
+    const own = store("", current, proxyVersions);
     this.arn = own.arn;
     this.name = own.name;
     this.versionId = own.version.versionId;

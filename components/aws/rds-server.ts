@@ -3,6 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { applyOrRefuse } from "../../provider/resources/apply-or-refuse";
 import type { ServerArgs } from "../../provider/resources/args";
 import { isPending } from "../../provider/resources/inputs";
+import { pickBy } from "../../provider/util/collections";
 
 /** The outputs that we read, under an instance's names and a cluster's. */
 type RdsOutputs = Partial<
@@ -50,8 +51,8 @@ export function rdsServer(
     arn === undefined ? read((it) => it.password ?? it.masterPassword) : pulumi.output(undefined),
   );
   // The master's password must not be tried for another user, or ahead of another way to log in.
-  const given = Object.entries<unknown>(overrides).filter(([, value]) => value !== undefined);
-  const hasOwnLogin = given.some(([key]) => /^(user|password|passwordSecret|iamAuth)$/.test(key));
+  const given = pickBy(overrides);
+  const hasOwnLogin = ["user", "password", "passwordSecret", "iamAuth"].some((key) => key in given);
   return {
     // An instance's `endpoint` ends in its port, and a cluster's does not.
     host: read((it) => it.address ?? it.endpoint),
@@ -60,6 +61,6 @@ export function rdsServer(
     ...(!hasOwnLogin && { password, passwordSecret }),
     sslMode: "verify-full",
     sslRootCert: "rds",
-    ...Object.fromEntries(given),
+    ...given,
   };
 }

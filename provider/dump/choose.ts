@@ -1,3 +1,4 @@
+import type { Dependency } from "../plan/catalog";
 import { databaseOf, rolesOf, type Change } from "../plan/change";
 import { declares } from "../spec/kinds";
 import { groupBy } from "../util/collections";
@@ -59,14 +60,9 @@ function retreat(choices: Choices, differences: readonly PendingChange[]): Choic
 
 /** Roles with privileges that were not read, which an exclusive role would lose. */
 function rolesWithUnread({ catalog, roles }: Dumped): string[] {
-  return [...roles].filter((role) =>
-    catalog.dependencies
-      .get(role)
-      ?.some(
-        ({ type, database }) =>
-          type === "privilege" && database !== undefined && !catalog.contents.has(database),
-      ),
-  );
+  const isUnread = ({ type, database }: Dependency): boolean =>
+    type === "privilege" && database !== undefined && !catalog.contents.has(database);
+  return [...roles].filter((role) => catalog.dependencies.get(role)?.some(isUnread));
 }
 
 /**

@@ -1,7 +1,7 @@
 import { reviewedDatabases } from "../access/databases";
 import type { Pool } from "../postgres/pool";
 import { addressOf } from "../spec/server";
-import type { Matrix } from "./answers";
+import type { AccessPath, Matrix, MatrixLogin } from "./answers";
 import { LoginPairs } from "./pairs";
 import { Reach } from "./reach";
 import { readSurvey, unreadableNote } from "./survey";
@@ -16,6 +16,7 @@ export async function readMatrix(pool: Pool): Promise<Matrix> {
     unreadable: access.whyUnknown(name) ?? null,
   }));
   const pairs = new LoginPairs(snapshot);
+  const pathsOf = (it: MatrixLogin): AccessPath[] => it.databases.flatMap(({ paths }) => paths);
   const logins = [...snapshot.catalog.roles.values()]
     .filter(({ login }) => login)
     .map(({ name }) => {
@@ -28,13 +29,7 @@ export async function readMatrix(pool: Pool): Promise<Matrix> {
         databases: reach.of(name),
       };
     })
-    .filter(
-      (it) =>
-        !pairs.isCovered(
-          it.role,
-          it.databases.flatMap(({ paths }) => paths),
-        ),
-    );
+    .filter((it) => !pairs.isCovered(it.role, pathsOf(it)));
   return {
     server: addressOf(pool.server),
     at: new Date(snapshot.catalog.now).toISOString(),

@@ -21,12 +21,9 @@ export class LoginPairs {
 
   /** When the last of a role's logins expires. */
   validUntil(role: string): string | null {
-    const logins = [
-      role,
-      ...[...this.firsts].flatMap(([second, first]) => (first === role ? second : [])),
-    ];
+    const seconds = [...this.firsts.keys()].filter((it) => this.firsts.get(it) === role);
     // As text, "infinity" comes after every date.
-    const last = logins
+    const last = [role, ...seconds]
       .flatMap((it) => this.snapshot.catalog.roles.get(it)?.validUntil ?? [])
       .sort()
       .at(-1);

@@ -1,6 +1,6 @@
 import { isSystemSchema } from "../plan/catalog";
 import type { Pool } from "../postgres/pool";
-import { privilegesOf } from "../spec/object-kinds";
+import { OBJECT_KINDS } from "../spec/object-kinds";
 import { UserError } from "../util/messages";
 import type { WhoCanAnswer } from "./answers";
 import { Explainer } from "./explainer";
@@ -33,10 +33,7 @@ export async function readWhoCan(
     systemSchema: isSystemSchema(schema ?? "") ? schema : undefined,
   });
   const { catalog } = survey.snapshot;
-  if (
-    privilegesOf(kind).includes(privilege) &&
-    !privilegesOf(kind, catalog.version).includes(privilege)
-  ) {
+  if ((OBJECT_KINDS[kind].privileges[privilege] ?? 0) > catalog.version) {
     throw new UserError(`PostgreSQL ${catalog.version} has no privilege ${privilege}.`);
   }
   const why = catalog.unreadable.get(database);

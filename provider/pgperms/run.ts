@@ -71,12 +71,8 @@ export class PgpermsRun {
     const verifiers = this.byClaim(all.filter(([role]) => role !== admin));
     const first = this.firstPlan(verifiers, ["refusal", "missing-role"]);
     const { Convergence } = await import("../reconciler/converge.js");
-    let last = new Convergence(pool, this.snapshot, {
-      scope,
-      verifiers,
-      allows,
-      trustsCatalog: true,
-    });
+    const options = { scope, allows, trustsCatalog: true };
+    let last = new Convergence(pool, this.snapshot, { ...options, verifiers });
     await last.run(first);
     const { ran, failures } = last;
 
@@ -114,12 +110,8 @@ export class PgpermsRun {
   /** Throws the problems of the severities that stop a run, before it has changed anything. */
   private firstPlan(verifiers: Verifiers, stops: readonly Severity[]): Plan {
     const { scope, allows } = this;
-    const planned = plan(this.snapshot, {
-      scope,
-      allows,
-      trustsCatalog: true,
-      passwords: new Set(verifiers.keys()),
-    });
+    const passwords = new Set(verifiers.keys());
+    const planned = plan(this.snapshot, { scope, allows, passwords, trustsCatalog: true });
     const faults = planned.problems
       .filter(({ severity }) => stops.includes(severity))
       .map((problem) => this.placed(problem));

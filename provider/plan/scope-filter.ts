@@ -69,14 +69,10 @@ export class ScopeFilter {
     const grantees = new Set([...this.subjects, ...grants.filter(counts).map(({ role }) => role)]);
     // Closing a database to PUBLIC asks whether the admin is given a way in.
     if (grantees.has(PUBLIC)) grantees.add(catalog.admin);
-    return {
-      grants: grants.filter(({ role }) => grantees.has(role)),
-      // A role that is still to be created holds nothing that could be pruned.
-      pruning: narrowed(
-        pruning,
-        new Set([...grantees].filter((it) => !catalog.roles.get(it)?.isPlanned)),
-      ),
-    };
+    // A role that is still to be created holds nothing that could be pruned.
+    const existing = new Set([...grantees].filter((it) => !catalog.roles.get(it)?.isPlanned));
+    const kept = grants.filter(({ role }) => grantees.has(role));
+    return { grants: kept, pruning: narrowed(pruning, existing) };
   }
 
   memberships(

@@ -109,9 +109,7 @@ export function removeDatabase(draft: Draft, { database, owner }: ChangeOf<"drop
   draft.contents.delete(database);
   countOwned(draft, owner, "pg_database", -1);
   for (const [role, dependencies] of draft.dependencies) {
-    draft.dependencies.set(
-      role,
-      dependencies.filter((it) => it.database !== database),
-    );
+    const elsewhere = dependencies.filter((it) => it.database !== database);
+    draft.dependencies.set(role, elsewhere);
   }
 }

@@ -83,10 +83,7 @@ export function hidePasswords(
   for (const key of Object.getOwnPropertyNames(error)) {
     const text: unknown = Reflect.get(error, key);
     if (typeof text !== "string" || key === "code") continue;
-    Reflect.set(
-      error,
-      key,
-      forms.reduce((rest, it) => rest.replaceAll(it, "<hidden>"), text),
-    );
+    const hidden = forms.reduce((rest, it) => rest.replaceAll(it, "<hidden>"), text);
+    Reflect.set(error, key, hidden);
   }
 }

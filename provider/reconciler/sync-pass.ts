@@ -80,12 +80,7 @@ export class SyncPass {
     // An unfinished update revokes the old access only once the new access is in place.
     const unfinished = own.filter((claim) => claim.unfinished && isActive(claim));
     const allOrNothing = new Set(unfinished.map(({ id }) => id));
-    const { snapshot, ...result } = await this.converge(
-      own,
-      writer,
-
-      { allOrNothing },
-    );
+    const { snapshot, ...result } = await this.converge(own, writer, { allOrNothing });
     const blocking = result.findings.filter(
       ({ level }) => level === "error" || level === "pending",
     );
@@ -113,16 +108,9 @@ export class SyncPass {
     const ledger = { ...this.ledger, claims: this.claims };
     const catalog = await readCluster(pool, rolesToTrace(ledger, scope));
     this.now ??= catalog.now;
-    return withContents(
-      pool,
-      {
-        ...snapshotOf(pool, ledger, catalog),
-        windowsOnly,
-        keepsDrift: this.options.repairDrift === false,
-      },
-      scope,
-      this.options.signal,
-    );
+    const keepsDrift = this.options.repairDrift === false;
+    const snapshot = { ...snapshotOf(pool, ledger, catalog), windowsOnly, keepsDrift };
+    return withContents(pool, snapshot, scope, this.options.signal);
   }
 
   private async converge(

@@ -32,12 +32,9 @@ export async function sync(session: Session, options: SyncOptions = {}): Promise
     return new SyncPass(session, found, options).preview(found.claims.filter(isLive));
   }
   return session.locked(async (ledger, writer) => {
+    const own = ledger.claims.filter(isLive);
     const pass = new SyncPass(session, ledger, options);
-    const result = await pass.everything(
-      ledger.claims.filter(isLive),
-      writer,
-      await readClock(pool),
-    );
+    const result = await pass.everything(own, writer, await readClock(pool));
     if (options.command !== undefined) await recordRun(session, options.command);
     return result;
   });
@@ -59,11 +56,8 @@ async function syncOnlyWindows(
   if (!options.dryRun && options.command !== undefined) await recordRun(session, options.command);
 
   const { claims, statements } = windows;
-  const rest = await new SyncPass(
-    session,
-    { ...ledger, claims },
-    { signal: options.signal },
-  ).preview(claims.filter(isLive));
+  const pass = new SyncPass(session, { ...ledger, claims }, { signal: options.signal });
+  const rest = await pass.preview(claims.filter(isLive));
   // Ending connections is only what follows from a revocation.
   const repairs = rest.statements.filter(({ change }) => change.type !== "endConnections");
   const planned = new Set(statements.map(describeStatement));

@@ -73,11 +73,8 @@ export async function buildReport(preview: Preview, env: Env): Promise<AccessRep
   const parts = await Promise.all(
     byServer.map(async (all): Promise<ServerFindings> => {
       const [{ place: first }] = all;
-      if (typeof first === "string")
-        return reviewUnread(
-          all.map((it) => it.operation),
-          first,
-        );
+      const asked = all.map((it) => it.operation);
+      if (typeof first === "string") return reviewUnread(asked, first);
       const operations = all.flatMap(({ operation, place }) =>
         typeof place === "string" ? [] : [{ ...place, ...operation }],
       );

@@ -72,11 +72,8 @@ export class Rotations {
         if (steps.move && result.errors.length === 0) {
           const owner = request.spec.name;
           const from = { username: owner, ...facts.state };
-          await proveLogin(
-            target.server,
-            { from, to: steps.outputs, owner },
-            facts.snapshot.catalog,
-          );
+          const move = { from, to: steps.outputs, owner };
+          await proveLogin(target.server, move, facts.snapshot.catalog);
         }
         return { result, outputs: steps.outputs };
       },

@@ -13,7 +13,6 @@ const provider = {
   check: async (_olds, inputs) => {
     delete inputs.__preview;
     delete inputs.__run;
-    delete inputs.__run;
     return { inputs };
   },
   diff: async (_id, olds, news) => ({ changes: !isDeepStrictEqual(olds, outputsOf(news)) }),

@@ -1,9 +1,9 @@
 import { PUBLIC } from "../../spec/fields";
 import { kindOf, objectsOf, type GrantFields } from "../../spec/grant";
 import { OBJECT_KINDS, privilegesOf } from "../../spec/object-kinds";
+import { unique } from "../../util/collections";
 import { defaultsKey, schemaOwner, type Catalog, type DefaultAcl } from "../catalog";
 import type { Cause } from "../change";
-import { isDefined, unique } from "../../util/collections";
 import { authorityOf } from "../role-graph";
 import type { ClaimedGrant } from "./grants";
 import type { Objects, ResolvedTarget } from "./resolve-target";
@@ -188,12 +188,10 @@ function withoutKept(
   const keptDefaults = new Set(kept.map(defaultsKey));
   return {
     objects: rules.objects.map((rule) => {
-      const keys = kept.map((it) =>
-        it.kind === rule.selection.kind && it.name !== undefined
-          ? objectKey(it, it.name)
-          : undefined,
+      const keys = kept.flatMap(({ name, ...it }) =>
+        it.kind === rule.selection.kind && name !== undefined ? objectKey(it, name) : [],
       );
-      return { ...rule, selection: { ...rule.selection, except: new Set(keys.filter(isDefined)) } };
+      return { ...rule, selection: { ...rule.selection, except: new Set(keys) } };
     }),
     defaults: rules.defaults.filter((rule) => !keptDefaults.has(defaultsKey(rule))),
   };
