@@ -2,7 +2,8 @@
 
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { listenToTasks, progressOn } from "../provider/postgres/progress";
+import { listenToTasks } from "../provider/postgres/progress";
+import { progressOn } from "../provider/postgres/show-progress";
 import { UserError } from "../provider/util/messages";
 import { addAudit } from "./commands/audit";
 import { addClaims } from "./commands/claims";

@@ -1,10 +1,8 @@
 import { parseAllowance } from "../../controller/allow-list";
 import type { AwsSettings, ControllerSettings } from "../../controller/settings";
-import { manifestOptionFields } from "../../provider/manifests/options";
 import { DEFAULT_SERVER, type Env } from "../../provider/postgres/resolve-server";
 import { parse } from "../../provider/spec/faults";
 import { roleName } from "../../provider/spec/fields";
-import { pickBy } from "../../provider/util/collections";
 import { durationMs } from "../../provider/util/duration";
 import { named, UserError } from "../../provider/util/messages";
 import { configuredServers } from "./configured-servers";
@@ -117,8 +115,13 @@ export function settingsOfFlags(
     translation: {
       servers: servers.map(({ id, spec: { host, port } }) => ({ id, host, port })),
       defaultServer: servers.find(({ id }) => servers.length === 1 || id === DEFAULT_SERVER)?.id,
-      ...pickBy({ ...options }, (_, key) => key in manifestOptionFields),
+      userRolePrefix: options.userRolePrefix,
       userRoles,
+      allDatabasesEnabledRead: options.allDatabasesEnabledRead,
+      allDatabasesEnabledWrite: options.allDatabasesEnabledWrite,
+      extendedWriteEnabled: options.extendedWriteEnabled,
+      adopt: options.adopt,
+      publicConnect: options.publicConnect,
     },
     isolation: isolationOf(options),
     resyncMs: resyncMsOf(options.resyncPeriod),

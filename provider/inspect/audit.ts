@@ -6,7 +6,7 @@ import { timestamp } from "../spec/fields";
 import { DAY_MS, durationMs } from "../util/duration";
 import { named, UserError } from "../util/messages";
 import type { AuditAnswer, AuditRecord } from "./answers";
-import { HAS_NO_LEDGER } from "./survey";
+import { NO_LEDGER_CLAUSE } from "./survey";
 
 export interface AuditFilter {
   readonly role?: string | undefined;
@@ -44,7 +44,7 @@ export async function readAudit(pool: Pool, filter: AuditFilter): Promise<AuditA
 
   // This also checks that the tables are an admin's, and open to this login.
   if ((await readLedger(pool)).format === 0) {
-    return { entries: [], notes: [`${HAS_NO_LEDGER}, and so no audit log.`] };
+    return { entries: [], notes: [`${NO_LEDGER_CLAUSE}, and so no audit log.`] };
   }
   const audit = ledgerTable(pool.ledger, "audit");
   // What a killed run was sending reaches the log only with the next write.

@@ -33,7 +33,7 @@ export interface SurveyScope {
   readonly needsLedger?: boolean;
 }
 
-export const HAS_NO_LEDGER = "This server has no ledger";
+export const NO_LEDGER_CLAUSE = "This server has no ledger";
 const LOST = "reasons, end times and who declared what are unknown.";
 
 /** The roles that an answer may list, logins first. PostgreSQL's own show only as steps of a path. */
@@ -48,7 +48,7 @@ export function unreadableNote(database: string, why: string): string {
 }
 
 function ledgerNotes({ format, opaque }: Ledger): string[] {
-  if (format === 0) return [`${HAS_NO_LEDGER}, so ${LOST}`];
+  if (format === 0) return [`${NO_LEDGER_CLAUSE}, so ${LOST}`];
   if (opaque.length === 0) return [];
   return [`This version cannot parse ${counted(opaque.length, "claim")}, for which ${LOST}`];
 }

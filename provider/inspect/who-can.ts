@@ -33,7 +33,8 @@ export async function readWhoCan(
     systemSchema: isSystemSchema(schema ?? "") ? schema : undefined,
   });
   const { catalog } = survey.snapshot;
-  if ((OBJECT_KINDS[kind].privileges[privilege] ?? 0) > catalog.version) {
+  const since = OBJECT_KINDS[kind].privileges[privilege] ?? 0;
+  if (since > catalog.version) {
     throw new UserError(`PostgreSQL ${catalog.version} has no privilege ${privilege}.`);
   }
   const why = catalog.unreadable.get(database);

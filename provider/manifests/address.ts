@@ -1,5 +1,5 @@
 import { isIPv6 } from "node:net";
-import { addressOf, type Address } from "../spec/server";
+import type { Address } from "../spec/server";
 
 export const DEFAULT_PORT = 5432;
 
@@ -19,6 +19,6 @@ export function parseAddress(written: string, defaultPort = DEFAULT_PORT): Addre
 }
 
 /** The same for every way to write one address. */
-export function addressText(address: Address): string {
-  return addressOf(address).toLowerCase();
+export function addressText({ host, port }: Address): string {
+  return `${isIPv6(host) ? `[${host}]` : host}:${port}`.toLowerCase();
 }

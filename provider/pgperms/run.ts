@@ -71,8 +71,8 @@ export class PgpermsRun {
     const verifiers = this.byClaim(all.filter(([role]) => role !== admin));
     const first = this.firstPlan(verifiers, ["refusal", "missing-role"]);
     const { Convergence } = await import("../reconciler/converge.js");
-    const options = { scope, allows, trustsCatalog: true };
-    let last = new Convergence(pool, this.snapshot, { ...options, verifiers });
+    const forAllButAdmin = { scope, verifiers, allows, trustsCatalog: true };
+    let last = new Convergence(pool, this.snapshot, forAllButAdmin);
     await last.run(first);
     const { ran, failures } = last;
 

@@ -125,7 +125,8 @@ export function defaultsAfter(
   action: PrivilegeAction,
 ): DefaultAcl[] {
   const { kind, schema, owner: creator } = action.target;
-  const row = defaults.find((it) => defaultsKey(it) === defaultsKey({ kind, creator, schema }));
+  const key = defaultsKey({ kind, creator, schema });
+  const row = defaults.find((it) => defaultsKey(it) === key);
   const acl = aclAfter(row?.acl ?? builtInDefaults({ kind, creator, schema }), action);
   return [...defaults.filter((other) => other !== row), { kind, creator, schema, acl }];
 }

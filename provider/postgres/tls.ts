@@ -98,9 +98,9 @@ export async function transportsOf(server: ServerSpec): Promise<Transport[]> {
     );
   }
   const tls = await tlsOptions(server);
-  const trustsByName = server.sslRootCert === "system" || server.sslRootCert === "rds";
+  const hasBuiltInRoots = server.sslRootCert === "system" || server.sslRootCert === "rds";
   // An IAM token is a password that the server gets in the clear.
-  if (sendsPlain || server.iamAuth || trustsByName) return [tls];
+  if (sendsPlain || server.iamAuth || hasBuiltInRoots) return [tls];
   if (server.sslMode === "allow") return [false, tls];
   return server.sslMode === "prefer" ? [tls, false] : [tls];
 }

@@ -15,7 +15,7 @@ import type { LocatedOperation } from "./requests";
 import { reviewServer } from "./review-server";
 import { reviewUnread } from "./review-unread";
 import { withoutSecrets } from "./secrets";
-import { headlineOf } from "./summary";
+import { summaryLine } from "./summary";
 import { deploysWatcher } from "./unwatched";
 
 /** What one server adds to the report. `server` is missing if it could not be read. */
@@ -92,5 +92,5 @@ export async function buildReport(preview: Preview, env: Env): Promise<AccessRep
     notes: unique([...orphanNotes(preview), ...parts.flatMap(({ notes }) => notes)]),
   };
   const secrets = parts.flatMap((it) => it.secrets ?? []);
-  return { summary: headlineOf(report), ...withoutSecrets(report, secrets) };
+  return { summary: summaryLine(report), ...withoutSecrets(report, secrets) };
 }

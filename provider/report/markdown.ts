@@ -2,7 +2,8 @@ import { groupBy, unique } from "../util/collections";
 import { counted, someOf } from "../util/messages";
 import { code, prose, sentence } from "./markdown-text";
 import type { TextStyle } from "./phrases";
-import { scriptsOf, statementCount, type AccessReport, type Hazard } from "./report";
+import type { AccessReport, Hazard } from "./report";
+import { scriptsOf, statementCount } from "./scripts";
 import { COLUMNS, linesOf, type Column, type Line } from "./table";
 
 /** GitHub takes 65,536 characters. The rest is room for a marker or a link. */

@@ -1,6 +1,7 @@
 import { unique } from "../util/collections";
 import { counted } from "../util/messages";
-import { statementCount, type AccessReport, type Row } from "./report";
+import type { AccessReport, Row } from "./report";
+import { statementCount } from "./scripts";
 
 function whoChanges(rows: readonly Row[], login: boolean): string | undefined {
   const count = (change: Row["change"]): number =>
@@ -17,7 +18,7 @@ function whoChanges(rows: readonly Row[], login: boolean): string | undefined {
 }
 
 /** One line. It never says that nothing changes while something is unknown. */
-export function headlineOf({ servers, hazards, later }: Omit<AccessReport, "summary">): string {
+export function summaryLine({ servers, hazards, later }: Omit<AccessReport, "summary">): string {
   const rows = servers.flatMap(({ changes }) => changes).filter(({ incidental }) => !incidental);
   const describe = (drift: boolean): string | undefined => {
     const own = rows.filter((row) => row.drift === drift);

@@ -1,6 +1,7 @@
 import { oneLine } from "../util/messages";
 import type { TextStyle } from "./phrases";
-import { scriptsOf, type AccessReport } from "./report";
+import type { AccessReport } from "./report";
+import { scriptsOf } from "./scripts";
 import { linesOf, type Line } from "./table";
 
 const STYLE: TextStyle = {

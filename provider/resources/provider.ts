@@ -1,5 +1,6 @@
 import type { dynamic } from "@pulumi/pulumi";
-import { listenToTasks, progressOn } from "../postgres/progress";
+import { listenToTasks } from "../postgres/progress";
+import { progressOn } from "../postgres/show-progress";
 import { UserError } from "../util/messages";
 import { exitWithEngine } from "./engine-watch";
 import { exportState } from "./export-state";

@@ -1,4 +1,5 @@
-import { listenToTasks, progressOn } from "../../provider/postgres/progress";
+import { listenToTasks } from "../../provider/postgres/progress";
+import { progressOn } from "../../provider/postgres/show-progress";
 import { useServer } from "../support/postgres";
 import { SHOP, shopOn, toKim } from "../support/shop";
 import { until } from "../support/watch";

@@ -112,8 +112,8 @@ export function rulesByDatabase(
       here.defaults.push(...defaults);
     }
     const absent = [...lookups].flatMap(([what, isThere]) => (isThere ? [] : [what]));
-    const isMissed = claimed.intent === "desired" && !claimed.isOptional && isComplete;
-    if (claim && isMissed && absent.length > 0) notifyAbsent(notify, claim.id, absent);
+    const mayReport = claimed.intent === "desired" && !claimed.isOptional && isComplete;
+    if (claim && mayReport && absent.length > 0) notifyAbsent(notify, claim.id, absent);
   }
   const names = [...catalog.databases.keys()].filter((it) => everywhere || byDatabase.has(it));
   return [onServer, ...names.flatMap((name) => rulesIn(name) ?? [])];
