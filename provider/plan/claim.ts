@@ -2,6 +2,7 @@ import { declares } from "../spec/kinds";
 import type { ObjectKind } from "../spec/object-kinds";
 import type { LedgerPlace } from "../spec/server";
 import type { DatabaseSpec, RoleSpec, Spec } from "../spec/spec";
+import { entryOf } from "../util/collections";
 import { named, oneLine } from "../util/messages";
 import type { Catalog } from "./catalog";
 
@@ -102,6 +103,13 @@ export type ClaimOf<Kind extends Spec> = Claim & { readonly spec: Kind };
 export function transientClaim(name: Pick<Claim, "id" | "source" | "stack">, spec: Spec): Claim {
   const past = { previous: [], adopted: false, passwordPending: false, lostRoles: [], kept: [] };
   return { ...name, state: "active", spec, ...past };
+}
+
+const indexes = new WeakMap<readonly Claim[], Map<string, Claim>>();
+
+/** Indexed, since a preview asks once for each resource, and a search would take quadratic time. */
+export function claimWithId({ claims }: Snapshot, id: string): Claim | undefined {
+  return entryOf(indexes, claims, () => new Map(claims.map((it) => [it.id, it]))).get(id);
 }
 
 export function isRoleSpec(spec: Spec): spec is RoleSpec {

@@ -1,18 +1,18 @@
 import { readLedger, type Ledger } from "../ledger/read";
 import { databaseOf, type Change, type Problem } from "../plan/change";
-import { isActive, type Claim, type Snapshot } from "../plan/claim";
-import { entryOf } from "../util/collections";
-import { scopeOf } from "../plan/scope";
+import { claimWithId, isActive, type Claim, type Snapshot } from "../plan/claim";
 import { afterPlan, plan, type Plan } from "../plan/plan";
 import { relatedClaims } from "../plan/related";
-import { declares } from "../spec/kinds";
+import { scopeOf } from "../plan/scope";
 import { simulate } from "../plan/simulate";
 import type { Statement } from "../plan/sql/statement";
 import type { Pool } from "../postgres/pool";
 import { readCluster } from "../postgres/read-cluster";
+import { declares } from "../spec/kinds";
+import { entryOf } from "../util/collections";
 import { admit, isOnServer, supersededWarning } from "./admit";
-import type { Request } from "./request";
 import { keepingContents, snapshotOf, withContents, withLaterContents } from "./read-snapshot";
+import type { Request } from "./request";
 
 /** A claim in the ledger, and what it would take for the server to match it. */
 export interface ClaimStatus extends Plan {
@@ -51,7 +51,7 @@ export class ServerCache {
 
   /** What an update with the same spec would do. One plan serves all the claims of a stack. */
   async statusOf(id: string): Promise<ClaimStatus> {
-    const claim = this.snapshot.claims.find((it) => it.id === id);
+    const claim = claimWithId(this.snapshot, id);
     if (claim?.state === "superseded") {
       const message = supersededWarning(claim, this.snapshot);
       return { claim, statements: [], problems: [{ severity: "warning", claims: [id], message }] };

@@ -1,11 +1,12 @@
 import { LATELY_MS } from "../ledger/runs";
+import { claimWithId } from "../plan/claim";
 import { windowsOf } from "../plan/windows";
 import type { Declare } from "../reconciler/request";
 import type { ServerCache } from "../reconciler/server-cache";
 
 /** The stops that the claim in the ledger does not have yet. */
 function newStops({ id, spec }: Declare, { snapshot }: ServerCache): string[] {
-  const old = snapshot.claims.find((claim) => claim.id === id)?.spec;
+  const old = claimWithId(snapshot, id)?.spec;
   const known = old ? windowsOf(old).map(({ stop }) => stop) : [];
   return windowsOf(spec).flatMap(({ stop }) =>
     stop === undefined || known.includes(stop) ? [] : stop,

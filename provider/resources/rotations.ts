@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { dynamic } from "@pulumi/pulumi";
 import { readClock } from "../ledger/pulse";
+import { claimWithId } from "../plan/claim";
 import { Unreachable } from "../postgres/errors";
 import type { Declare, Request, WriteResult } from "../reconciler/request";
 import type { Session } from "../reconciler/session";
@@ -121,7 +122,7 @@ export class Rotations {
       const { session } = target;
       const end = endOfOverlap(overlap, await readClock(session.pool));
       // The User's state does not change with this write, so neither may the claim's stamp.
-      const last = (await session.cache()).snapshot.claims.find((it) => it.id === idle.id)?.stamp;
+      const last = claimWithId((await session.cache()).snapshot, idle.id)?.stamp;
       const stamp = { last, next: last ?? 0 };
       const { errors } = await session.write({ ...expiring(idle, end), type: "update", stamp });
       if (errors.length > 0) throw new UserError(errors.join("\n"));
@@ -145,7 +146,7 @@ export class Rotations {
     });
     if (!cache) return undefined;
     const { snapshot } = cache;
-    const hasSecond = rotates && snapshot.claims.some(({ id }) => id === secondClaimOf(request.id));
+    const hasSecond = rotates && claimWithId(snapshot, secondClaimOf(request.id));
     const connected = hasSecond
       ? await entryOf(this.connections, session, () => readConnections(session.pool))
       : new Map<string, number>();

@@ -2,7 +2,7 @@
 // requests a User's create or update makes. It does no I/O, and never lets the login that the Pulumi
 // state names expire: resources/rotations.ts does that, once the state names the other one.
 
-import { declareSame, isActive, type Snapshot } from "../plan/claim";
+import { claimWithId, declareSame, isActive, type Snapshot } from "../plan/claim";
 import { generatePassword } from "../postgres/scram";
 import type { Declare, PasswordWish, Request } from "../reconciler/request";
 import {
@@ -73,9 +73,9 @@ export function hasExpired({ validUntil }: UserSpec, now: number): boolean {
   return validUntil !== undefined && Date.parse(validUntil) <= now;
 }
 
-function claimed(id: string, { claims }: Snapshot): UserSpec | undefined {
-  const spec = claims.find((claim) => claim.id === id && claim.state !== "tombstone")?.spec;
-  return spec?.kind === "User" ? spec : undefined;
+function claimed(id: string, snapshot: Snapshot): UserSpec | undefined {
+  const { state, spec } = claimWithId(snapshot, id) ?? {};
+  return state !== "tombstone" && spec?.kind === "User" ? spec : undefined;
 }
 
 /**
@@ -186,7 +186,7 @@ export function stepsOf(request: UserRequest, facts: RotationFacts): Steps {
   const overlap = overlapOf(facts);
   const { username = request.spec.name, rotatedAt = new Date(now).toISOString() } = state;
   const kept = { username, rotatedAt, idlePassword: policy && (state.idlePassword ?? UNUSED) };
-  if (snapshot.claims.some(({ id, state }) => id === request.id && state === "superseded")) {
+  if (claimWithId(snapshot, request.id)?.state === "superseded") {
     return { requests: [request], outputs: { ...kept, password: state.password }, overlap };
   }
 
