@@ -32,7 +32,8 @@ export interface Admitted {
 
 /** Specs are equal if the ledger would store them alike. */
 export function isSameSpec(a: Spec, b: Spec): boolean {
-  return isDeepStrictEqual(JSON.parse(JSON.stringify(a)), JSON.parse(JSON.stringify(b)));
+  const stored = (spec: Spec): unknown => JSON.parse(JSON.stringify(spec));
+  return isDeepStrictEqual(a, b) || isDeepStrictEqual(stored(a), stored(b));
 }
 
 /** The present and earlier specs of some claims, each once, without `staying`. */

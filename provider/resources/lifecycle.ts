@@ -1,6 +1,7 @@
 // The Pulumi resources. One lifecycle turns the engine's calls into requests to the reconciler.
 
 import { randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
 import type { CheckResult, DiffResult } from "@pulumi/pulumi/dynamic";
 import { stackOf } from "../ledger/stack-state";
 import { manualMoveSteps } from "../plan/refusals";
@@ -50,6 +51,8 @@ export class Lifecycle {
   /** The resources that the engine has asked about, by URN, each as the state has it. */
   private readonly resources = new Map<string, { urn: string; id?: string }>();
   private isPreview = false;
+  /** A diff usually follows the check of the same inputs, and then need not parse them again. */
+  private checked: { inputs: Props; declaration: Declaration | undefined } | undefined;
 
   constructor(options: LifecycleOptions) {
     this.targets = new Targets(options);
@@ -73,6 +76,7 @@ export class Lifecycle {
         if (typeof refusal === "string" && !hasUnknown(refusal)) throw new UserError(refusal);
       }
       const declaration = declarationOf(inputs);
+      this.checked = { inputs, declaration };
       if (declaration?.password?.kind === "plain")
         await preparePassword(declaration.password.value);
       if (!hasUnknown(inputs.server)) this.targets.of(inputs);
@@ -97,7 +101,8 @@ export class Lifecycle {
       if (this.isPreview) await this.previewer.showDelete(id, olds);
       return { changes: true, replaces: ["name"] };
     }
-    const declaration = declarationOf(news);
+    const isChecked = isDeepStrictEqual(this.checked?.inputs, news);
+    const declaration = isChecked ? this.checked?.declaration : declarationOf(news);
     const changes =
       !declaration ||
       !haveSameInputs(olds, news) ||

@@ -3,7 +3,7 @@ import { stackOf } from "../ledger/stack-state";
 import { parseDeclaration, type Declaration } from "../spec/declaration";
 import { faultsError, type Fault } from "../spec/faults";
 import type { SpecKind } from "../spec/spec";
-import { contains } from "../util/collections";
+import { contains, entryOf } from "../util/collections";
 import { named } from "../util/messages";
 
 /** A resource's inputs or outputs, as the engine hands them over. */
@@ -39,11 +39,15 @@ export interface Identity {
   readonly label: string;
 }
 
+const identities = new Map<string, Identity>();
+
 export function identityOf(props: Props): Identity {
   const source = String(props.__source);
-  const [, , type = "", ...name] = source.split("::");
-  const kind = type.slice(type.lastIndexOf(":") + 1) as SpecKind;
-  return { source, kind, stack: stackOf(source), label: `${kind} ${named(name.join("::"))}` };
+  return entryOf(identities, source, () => {
+    const [, , type = "", ...name] = source.split("::");
+    const kind = type.slice(type.lastIndexOf(":") + 1) as SpecKind;
+    return { source, kind, stack: stackOf(source), label: `${kind} ${named(name.join("::"))}` };
+  });
 }
 
 export function hasUnknown(value: unknown): boolean {
